@@ -1,0 +1,1 @@
+"""Orderly EV charging: trade a flat load, a low bill and satisfied drivers."""

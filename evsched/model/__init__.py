@@ -1,0 +1,1 @@
+"""Scenario to arrays; the objectives and feasibility. Internal."""
