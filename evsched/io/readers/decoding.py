@@ -1,0 +1,72 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from evsched.errors import InputError
+from evsched.io.readers.vocabulary import is_known
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LATIN = ("cp1252", "cp1250", "cp850", "mac_roman")
+_OTHER = ("gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253")
+_PROBE_BYTES = 100_000
+# Bytes that Western text rarely has next to a letter, but Polish, Czech, DOS and Mac text often has.
+_ODD_IN_A_WORD = re.compile(r"[A-Za-z][³¹¿¥£¯ƒ„†‡ˆ‰‹ŒŸšž‚\ufffd][a-z]")
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, str, bool]:
+    """The text with plain line ends, its encoding, and whether that is a guess."""
+    guessed = False
+    chosen = encoding or _marked(data)
+    try:
+        text = data.decode(chosen or "utf-8")
+        text.encode()
+    except LookupError:
+        raise InputError(f"{encoding!r} is not a known encoding. Try utf-8, cp1252 or gb18030.") from None
+    except ValueError:
+        if encoding or (chosen and chosen != "utf-8"):
+            raise InputError(f"The file is not valid {chosen} text. Save it as UTF-8, or set the encoding.") from None
+        chosen, guessed = _legacy(data), True
+        text = data.removeprefix(codecs.BOM_UTF8).decode(chosen, errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > 10:
+        raise InputError("This is not a CSV, TSV, Excel or JSON file.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, chosen or "utf-8", guessed
+
+
+def _marked(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > max(len(data[:2000]) / 5, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _legacy(data: bytes) -> str:
+    """The code page in which the most column names make sense. Statistics settle the rest."""
+    probe = b"\n".join(line for line in data[: 20 * _PROBE_BYTES].splitlines() if not line.isascii())[:_PROBE_BYTES]
+    known = {}
+    for encoding in (*_LATIN, _OTHER[0]):
+        cells = re.split(r"[,;\t|\n]", probe[:3000].decode(encoding, errors="replace"))
+        known[encoding] = sum(is_known(cell) or "€" in cell for cell in cells if "\ufffd" not in cell)
+    best = max(known, key=known.__getitem__)
+    if best != "cp1252":
+        return best
+    # Accents stand alone among plain letters. Other scripts come in runs.
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", probe))) * 2 > len(re.findall(rb"[\x80-\xff]", probe))
+    if not in_runs and not _ODD_IN_A_WORD.search(probe.decode("cp1252", errors="replace")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    match = from_bytes(probe, cp_isolation=list(_OTHER if in_runs else _LATIN)).best()
+    return match.encoding if match else "cp1252"

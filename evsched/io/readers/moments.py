@@ -1,0 +1,212 @@
+"""Which columns hold times, alone or as a date and a clock time, and their values."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from evsched.errors import InputError
+from evsched.io.readers import vocabulary as words
+from evsched.io.readers.cells import distinct, text_array
+from evsched.io.readers.report import Report
+from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.stamps import DAY, NO_TIME, ZERO, Parts, Stamps, take_apart
+
+JOINT = " + "
+_COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
+_MIDNIGHT = re.compile(r"[ T](00?:00(:00(\.0+)?)?|12:00(:00)? ?AM)Z?$")
+# From 1982 to 2096, as Excel's days and as Unix time in seconds, milliseconds, microseconds and nanoseconds.
+_SERIAL_DAYS = (30_000, 72_000)
+_EPOCH_S = (4e8, 4e9)
+
+
+def opens(name: str) -> bool:
+    return (words.PLUG_IN(name) or words.START(name)) and not closes(name)
+
+
+def closes(name: str) -> bool:
+    return words.PLUG_OUT(name) or words.END(name)
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A time in one column, or in two."""
+
+    date: str | None
+    clock: str | None = None
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in (self.date, self.clock) if name]
+
+    @property
+    def label(self) -> str:
+        return JOINT.join(self.names)
+
+    @property
+    def role(self) -> str:
+        """The name that says what the time is of."""
+        return self.clock if self.clock and (opens(self.clock) or closes(self.clock)) else self.label
+
+
+def _float(cell: str) -> float:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return np.nan
+
+
+def _numeric_kind(cells: list[str]) -> str | None:
+    """What a column of numbers is if it holds times at all."""
+    if sum(_COMPACT.fullmatch(cell) is not None for cell in cells) * 2 > len(cells):
+        return "date" if max(map(len, cells)) == 8 else "datetime"
+    values = [value for value in map(_float, cells) if 0 < value < 1e19]
+    middle = float(np.median(values)) if values else 0
+    if _SERIAL_DAYS[0] < middle < _SERIAL_DAYS[1]:
+        return "date" if all(value.is_integer() for value in values) else "datetime"
+    return "datetime" if any(_EPOCH_S[0] < middle / 1000**power < _EPOCH_S[1] for power in range(4)) else None
+
+
+def _numeric_clock(cells: list[str]) -> bool:
+    """08.30, 0830, or a share of a day."""
+    return any(
+        all(re.fullmatch(pattern, cell) for cell in cells) and (needed is None or any(map(needed, cells)))
+        for pattern, needed in (
+            (r"([01]?\d|2[0-4])\.[0-5]\d", None),
+            (r"([01]?\d|2[0-4])?[0-5]?\d", lambda cell: len(cell) == 4),
+            (r"0|1|0[.,]\d+", lambda cell: len(cell) > 1),
+        )
+    )
+
+
+def time_kinds(sheet: Sheet) -> dict[str, str]:
+    """'datetime', 'date' or 'clock' for each column that may hold times."""
+    kinds: dict[str, str] = {}
+    for name, kind in sheet.kinds.items():
+        cells = sheet.samples[name]
+        if kind == "datetime":
+            kinds[name] = "date" if all(_MIDNIGHT.search(cell) or len(cell) <= 10 for cell in cells) else kind
+        elif kind == "date" or (kind == "clock" and not words.ZONE(name)):
+            kinds[name] = kind
+        elif kind == "number" and _may_be_time(name):
+            if found := _numeric_kind(cells):
+                kinds[name] = found
+            elif words.TIME(name) and not words.DURATION(name) and _numeric_clock(cells):
+                kinds[name] = "clock"
+    if not kinds:
+        numeric = {name: _numeric_kind(sheet.samples[name]) for name in sheet.of_kind("number")}
+        return {name: kind for name, kind in numeric.items() if kind == "datetime" and not words.is_known(name)}
+    return kinds
+
+
+def _may_be_time(name: str) -> bool:
+    other = (words.IDENTIFIER, words.METER, words.ENERGY, words.POWER, words.SOC, words.PRICE, words.MONEY, words.ZONE)
+    named = words.TIME(name) or opens(name) or closes(name) or words.CREATED(name)
+    return named and not any(found(name) for found in other)
+
+
+def find_moments(sheet: Sheet) -> list[Moment]:
+    """Every time in the sheet. A clock column is paired with the date that it most likely belongs to."""
+    kinds = time_kinds(sheet)
+    place = {name: index for index, name in enumerate(sheet.columns)}
+    dates = [name for name, kind in kinds.items() if kind == "date"]
+    moments = [Moment(name) for name, kind in kinds.items() if kind == "datetime"]
+    for clock in (name for name, kind in kinds.items() if kind == "clock"):
+        if words.DURATION(clock) and not (words.START(clock) or closes(clock) or words.PLUG_IN(clock)):
+            continue
+
+        def nearness(date: str, clock: str = clock) -> tuple[int, int, float]:
+            same_role = opens(date) * opens(clock) + closes(date) * closes(clock) - closes(date) * opens(clock)
+            shared = len(set(words.fold(date).split()) & set(words.fold(clock).split()))
+            return same_role - words.RECORD_KEEPING(date), shared, -abs(place[clock] - place[date] - 0.25)
+
+        moments.append(Moment(max(dates, key=nearness, default=None), clock))
+    paired = {moment.date for moment in moments}
+    moments += [Moment(name) for name in dates if name not in paired]
+    return sorted(moments, key=lambda moment: place[moment.names[-1]])
+
+
+def given_moment(sheet: Sheet, moments: list[Moment], wanted: str, option: str) -> Moment:
+    """The time that an option names. Naming one column of a pair is enough."""
+    names = sheet.find_pair(wanted, option, JOINT)
+    if len(names) == 2:
+        return Moment(*(names[::-1] if sheet.kinds[names[0]] == "clock" else names))
+    fitting = [moment for moment in moments if names[0] in moment.names]
+    if fitting:
+        return max(fitting, key=lambda moment: closes(moment.role) == (option == "departure"))
+    if sheet.kinds[names[0]] == "number" and _numeric_kind(sheet.samples[names[0]]):
+        return Moment(names[0])
+    example = f", such as {sheet.samples[names[0]][0][:40]!r}" if sheet.samples[names[0]] else ""
+    raise InputError(f"The cells of {names[0]!r} are not times that can be read{example}. Use 2026-01-14 18:30.")
+
+
+def _clock_text(cell: str, is_share: bool) -> str:
+    if is_share:
+        seconds = round(share * 86400) if 0 <= (share := _float(cell)) <= 1 else -1
+        return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}" if seconds >= 0 else ""
+    return cell.replace(".", ":") if "." in cell or not cell else f"{cell[:-2] or 0}:{cell[-2:]:0>2}"
+
+
+def _parts(sheet: Sheet, name: str, is_clock: bool) -> tuple[Parts, Parts | None]:
+    cells, sample = sheet.columns[name], sheet.samples[name]
+    if sheet.kinds[name] != "number" or (not is_clock and any(map(_COMPACT.fullmatch, sample))):
+        return take_apart(cells)
+    texts, codes = distinct(cells)
+    if is_clock:
+        is_share = all(_float(cell) <= 1 for cell in sample) and any(len(cell) != 4 for cell in sample)
+        return take_apart(text_array([_clock_text(text, is_share) for text in texts]).take(codes))
+    values = np.array([_float(text) for text in texts])
+    seconds = np.where((values > _SERIAL_DAYS[0]) & (values < _SERIAL_DAYS[1]), (values - 25569) * 86400, np.nan)
+    is_serial = ~np.isnan(seconds)
+    for power in range(4):
+        scaled = values / 1000**power
+        seconds = np.where((scaled > _EPOCH_S[0]) & (scaled < _EPOCH_S[1]), scaled, seconds)
+    valid = ~np.isnan(seconds)
+    # A serial date with five decimals is good to a second, so one that is a second off a minute is on it.
+    seconds = np.nan_to_num(seconds).round()
+    seconds = np.where(
+        is_serial & np.isin(seconds % 60, (1, 59)) & (max(map(len, sample)) <= 11), (seconds / 60).round() * 60, seconds
+    )
+    written = np.where(valid, seconds.astype("datetime64[s]").astype(str), "")
+    parts, _ = take_apart(text_array(written).take(codes))
+    return replace(parts, offset_min=np.where(valid & ~is_serial, 0.0, np.nan)[codes]), None
+
+
+class Times:
+    """The values of a moment, once the order of day and month is known."""
+
+    def __init__(self, report: Report, moment: Moment) -> None:
+        self.moment = moment
+        self._date, date_end = _parts(report.sheet, moment.date, False) if moment.date else (None, None)
+        clock, clock_end = _parts(report.sheet, moment.clock, True) if moment.clock else (None, None)
+        own = clock or self._date
+        assert own is not None
+        self._clock, self._end = own, clock_end or date_end
+        self.dated = [(moment.date, self._date)] if moment.date and self._date else []
+        self.has_clock = own.has_clock
+        self.reaches_24 = bool((own.clock == DAY).any())
+
+    def _days(self, order: str) -> np.ndarray:
+        if self._date is None:
+            return np.full(len(self.has_clock), np.datetime64(0, "us"))
+        return self._date.dates(order)
+
+    def stamps(self, order: str) -> Stamps:
+        """Clock times without any date are set on 1 January 1970."""
+        wall = self._days(order) + self._clock.clock if self.moment.clock else self._clock.wall(order)
+        return Stamps(wall, self._clock.offset_min)
+
+    def ends(self, order: str) -> Stamps | None:
+        """The ends, where the cells are ranges."""
+        if self._end is None:
+            return None
+        same_day = self._days(order) + self._end.clock
+        same_day = same_day + np.where(self._end.clock < self._clock.clock, DAY, ZERO)
+        wall = np.where(self._end.has_date, self._end.wall(order), same_day)
+        return Stamps(np.where(self._end.has_clock, wall, NO_TIME), self._end.offset_min)
+
+    def skip_unread(self, report: Report, stamps: Stamps, what: str) -> None:
+        unread = np.isnat(stamps.wall)
+        if self.moment.clock:
+            report.skip_unread(unread & np.isnat(self._clock.clock), what, self.moment.clock)
+        report.skip_unread(unread, what, self.moment.names[0])

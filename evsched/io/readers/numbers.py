@@ -1,0 +1,136 @@
+"""Numbers with either decimal mark, thousands separators and units, and durations."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from evsched.errors import AmbiguousInputError
+from evsched.io.readers.cells import NUMBER, distinct
+from evsched.io.readers.report import Report
+from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.vocabulary import plain
+
+_LARGEST = 1e15
+_VALID = {
+    ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3})(?:\.[0-9]*)?"),
+    ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]*)?"),
+}
+_GROUPING = re.compile(r"[\s'’]")
+_EITHER_WAY = r"^[^0-9.,]*[1-9][0-9]{0,2}[.,][0-9]{3}[^0-9.,]*$"
+
+
+class Numbers(NamedTuple):
+    values: np.ndarray
+    """NaN where a cell is not a number."""
+    units: list[str]
+    """The different texts that stand beside the numbers."""
+    unit_codes: np.ndarray
+    """Each row's place in `units`."""
+
+
+def _marks_shown(cells: list[str]) -> set[str]:
+    """The decimal marks that some cell can only be read with."""
+    marks = set()
+    for cell in cells:
+        if ("." in cell or "," in cell) and (match := NUMBER.fullmatch(cell)):
+            digits = _GROUPING.sub("", match["digits"])
+            valid = [mark for mark, pattern in _VALID.items() if pattern.fullmatch(digits)]
+            if len(valid) == 1:
+                marks.add(valid[0])
+            elif digits != match["digits"]:
+                marks.update(set(digits) & set(_VALID))
+    return marks
+
+
+def _decimal_mark(sheet: Sheet, name: str) -> str | None:
+    """The mark by which to read cells such as 1,234. None if the column has no mark at all."""
+    cells = sheet.columns[name]
+    shown = _marks_shown(sheet.samples[name])
+    if len(shown) == 1:
+        return shown.pop()
+    doubtful = cells.filter(pc.match_substring_regex(cells, _EITHER_WAY))
+    if not len(doubtful):
+        return None
+    shown = _marks_shown(distinct(cells)[0])
+    if not shown:
+        shown = _marks_shown([cell for other in sheet.of_kind("number") for cell in sheet.samples[other]])
+    if len(shown) == 1:
+        return shown.pop()
+    example = doubtful[0].as_py()
+    written = "," if "," in example else "."
+    # Semicolons go with decimal commas. Elsewhere a point is a decimal point.
+    if not shown and (written == ",") == (sheet.separator == ";"):
+        return written
+    raise AmbiguousInputError(f"Which is the decimal mark? {name!r} has {example!r}.", "decimal", (".", ","))
+
+
+def _parse(cell: str, mark: str) -> tuple[float, str]:
+    match = NUMBER.fullmatch(cell) if len(cell) < 100 else None
+    if match is None:
+        return np.nan, ""
+    digits = _GROUPING.sub("", match["digits"])
+    other = "," if mark == "." else "."
+    if not _VALID[mark].fullmatch(digits):
+        if not _VALID[other].fullmatch(digits):
+            return np.nan, ""
+        mark, other = other, mark
+    value = float(digits.replace(other, "").replace(mark, ".") + (match["power"] or ""))
+    negative = match["sign"] not in (None, "+") or match["late_sign"] or match["after"] == "-"
+    return -value if negative else value, (match["before"] or "") + match["after"].strip("-")
+
+
+def read_numbers(report: Report, name: str, decimal: str | None) -> Numbers:
+    """A column as numbers. A cell that is clear by itself is read whatever mark the others have."""
+    cells = report.sheet.columns[name]
+    mark = decimal or _decimal_mark(report.sheet, name)
+    if mark:
+        report.recognised.setdefault("decimal", mark)
+    try:
+        bare = pc.replace_substring(pc.replace_substring(cells, ".", "!"), ",", ".") if mark == "," else cells
+        values = pc.cast(bare, pa.float64()).to_numpy()
+        units, codes = [""], np.zeros(len(cells), dtype=int)
+    except pa.ArrowInvalid:
+        texts, rows = distinct(cells)
+        parsed, beside = zip(*(_parse(text, mark or ".") for text in texts), strict=True)
+        units, unit_rows = distinct(pa.array(beside))
+        values, codes = np.array(parsed)[rows], unit_rows[rows]
+    return Numbers(np.where(np.abs(values) < _LARGEST, values + 0.0, np.nan), units, codes)
+
+
+HOURS = {"d": 24.0, "h": 1.0, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
+_TIME_UNITS = {
+    "ms": "ms|millis[a-z]*",
+    "d": "d|days?|tage?n?|jours?|j|dias?|giorni|dag(?:en|er|ar)?|天",
+    "h": "h|hrs?|hours?|std|stunden?|heures?|horas?|or[ae]|u|uur|uren|t|timer|timmar|tuntia|godz[a-z]*|hod[a-z]*|小?时",
+    "min": "m|mins?|mn|minu[a-z]*|分钟?",
+    "s": "s|se[ck]s?|se[ckg][ou]n[a-z]*|秒",
+}
+_COLONS = re.compile(
+    r"(?:([0-9]+)(?: ?[a-z]+,? |\.|:(?=.*:.*:)))?([0-9]+):([0-9]{1,2})(?::([0-9]{1,2}(?:\.[0-9]+)?))? ?h?"
+)
+_PART = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]*)[ ,.]*")
+
+
+def time_unit(word: str) -> str | None:
+    """The key of `HOURS` that a word stands for."""
+    return next((unit for unit, pattern in _TIME_UNITS.items() if re.fullmatch(pattern, word)), None)
+
+
+def duration_h(cell: str, minutes_first: bool) -> float:
+    """Hours in '26:30:00', '1 day, 2:30:00', '2h 30m' or 'PT2H30M'. NaN for anything else, a bare number too."""
+    text = plain(cell[:60])
+    if match := _COLONS.fullmatch(text):
+        days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
+        return (days * 24 + hours + minutes / 60 + seconds / 3600) / (60 if minutes_first and not match[4] else 1)
+    if text.startswith("p"):
+        text = text[1:].replace("t", "")
+    total, position, last = 0.0, 0, None
+    while match := _PART.match(text, position):
+        last = time_unit(match[2]) if match[2] else {"h": "min", "min": "s"}.get(last or "")
+        if last is None:
+            return np.nan
+        total, position = total + float(match[1].replace(",", ".")) * HOURS[last], match.end()
+    return total if position and position == len(text) else np.nan

@@ -1,0 +1,239 @@
+"""Load, solar output and prices over time."""
+
+from collections.abc import Callable, Mapping
+from datetime import tzinfo
+from typing import NamedTuple
+
+import numpy as np
+
+from evsched.errors import AmbiguousInputError, InputError
+from evsched.io.readers import units, zones
+from evsched.io.readers import vocabulary as words
+from evsched.io.readers.files import read_file
+from evsched.io.readers.intervals import Intervals, sorted_rows, to_intervals, to_table
+from evsched.io.readers.layouts import keep_group, straighten
+from evsched.io.readers.moments import time_kinds
+from evsched.io.readers.numbers import read_numbers
+from evsched.io.readers.report import Reading, Report
+from evsched.io.readers.series_times import choose_times, read_timeline
+from evsched.io.readers.session_columns import best
+from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.stamps import HOUR
+from evsched.model.reading import SeriesReading
+
+_RECOGNISE = SeriesReading()
+# Above this, a price with no unit may be in cents, per MWh, or in a small currency.
+_DEAREST_KWH = 5.0
+
+
+def _is_helper(name: str) -> bool:
+    calendar = (
+        words.YEAR,
+        words.MONTH,
+        words.DAY,
+        words.MINUTE,
+        words.ZONE,
+        words.IDENTIFIER,
+        words.PERIOD,
+        words.HOUR,
+    )
+    has_unit = units.physical_unit(name) or words.PRICE(name) or words.LOAD(name) or words.ENERGY(name)
+    return words.OTHER_QUANTITY(name) or (not has_unit and any(found(name) for found in calendar))
+
+
+def _is_price(name: str) -> bool:
+    folded = words.fold(name)
+    per_energy = units.price_unit(name) and ("/" in folded or " per " in folded or units.currency_in([name]))
+    return bool(
+        words.PRICE(name) or (per_energy and "kwh / h" not in folded and (words.MONEY(name) or not _is_load(name)))
+    )
+
+
+def _is_load(name: str) -> bool:
+    return (
+        words.LOAD(name)
+        or words.POWER(name)
+        or (
+            words.ENERGY(name)
+            and "/ kwh" not in words.fold(name)
+            and "/ mwh" not in words.fold(name)
+            and not units.currency_in([name])
+        )
+    )
+
+
+def _load_rank(name: str) -> float:
+    if name.lower() == "base_kw":
+        return 9
+    unit = units.physical_unit(name)
+    if _is_helper(name) or _is_price(name) or (words.MONEY(name) and not unit) or "%" in name:
+        return 0
+    if not (unit or _is_load(name)):
+        return 1
+    return 2 if words.PEAK(name) or words.MINIMUM(name) or words.COUNTER(name) else 3
+
+
+def _price_rank(name: str) -> float:
+    if name.lower() == "price":
+        return 9
+    if _is_price(name):
+        return 3
+    if _is_helper(name) or _is_load(name) or units.physical_unit(name):
+        return 0
+    return 2 if words.MONEY(name) else 1
+
+
+class _Kind(NamedTuple):
+    noun: str
+    rank: Callable[[str], float]
+    sizes: Mapping[str, float]
+    unit_named: Callable[[str], str | None]
+
+
+_LOAD = _Kind("load", _load_rank, units.POWER | units.ENERGY, units.physical_unit)
+_PRICE = _Kind("price", _price_rank, units.PRICE, units.price_unit)
+
+
+def read_load(data: bytes, name: str, options: SeriesReading = _RECOGNISE, timezone: str | None = None) -> Reading:
+    """Read a load or a solar output. The table has `start`, `end` and `value`, the mean power in kW.
+
+    `name` is for messages, and `timezone` is the site's. A daily shape has spans since midnight for its times.
+    """
+    return _read_file(data, name, options, timezone, _LOAD)
+
+
+def read_prices(data: bytes, name: str, options: SeriesReading = _RECOGNISE, timezone: str | None = None) -> Reading:
+    """Read prices, as `read_load` reads a load. `value` is the price per kWh."""
+    return _read_file(data, name, options, timezone, _PRICE)
+
+
+def _read_file(data: bytes, name: str, options: SeriesReading, timezone: str | None, kind: _Kind) -> Reading:
+    site = zones.parse_zone(timezone)
+    if options.unit and options.unit not in kind.sizes:
+        raise InputError(f"{name}: {options.unit!r} is not a unit of {kind.noun}. Use one of: {', '.join(kind.sizes)}.")
+
+    def fits(sheet: Sheet) -> bool:
+        return not _lists_cars(sheet) and any(kind.rank(column) > 1 for column in sheet.columns)
+
+    return read_file(data, name, options, lambda sheet: _read(straighten(sheet), options, site, kind), fits)
+
+
+def _lists_cars(sheet: Sheet) -> bool:
+    names = {name.lower() for name in sheet.columns}
+    return {"id", "time", "power_kw"} <= names or (any(map(words.PLUG_IN, names)) and any(map(words.PLUG_OUT, names)))
+
+
+def _value_column(sheet: Sheet, options: SeriesReading, kind: _Kind, time_names: list[str]) -> str:
+    if options.value:
+        return sheet.find(options.value, "value")
+    if _lists_cars(sheet):
+        raise InputError(f"This is a list of cars or their schedule, and not one series of {kind.noun}s.")
+    numeric = [name for name in sheet.of_kind("number") if name not in time_names and name not in time_kinds(sheet)]
+    names = best(numeric, kind.rank)
+    if not names:
+        raise InputError(f"No column of {kind.noun}s was found. Name it, if there is one. {sheet.listing()}")
+    if len(names) > 1:
+        # Row numbers and columns of zeros are no real choice.
+        names = [name for name in names if not _is_filler(sheet, name, kind)] or names
+    if any(sheet.samples[name] != sheet.samples[names[0]] for name in names[1:]):
+        raise AmbiguousInputError(f"Which column is the {kind.noun}?", "value", names)
+    return names[0]
+
+
+def _is_filler(sheet: Sheet, name: str, kind: _Kind) -> bool:
+    cells = sheet.columns[name]
+    counts_rows = kind.rank(name) == 1 and cells[:3].to_pylist() in (["0", "1", "2"], ["1", "2", "3"])
+    return counts_rows or not any(cell.strip("0.,") for cell in cells.unique().to_pylist())
+
+
+def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, kind: _Kind) -> Reading:
+    columns = choose_times(sheet, options.time, site is not None)
+    name = _value_column(sheet, options, kind, columns.names)
+    sheet = keep_group(sheet, columns.names, name, options.group)
+    report = Report(sheet)
+    report.skip_totals()
+    report.recognised["value"] = name
+    numbers = read_numbers(report, name, options.decimal)
+    values, has_value = numbers.values, ~np.isnan(numbers.values)
+    stated, own_sizes = units.stated_units(sheet, name, numbers, kind.sizes, kind.unit_named)
+    unit = options.unit or stated
+    stamp = options.stamp
+    if stamp is None and kind is _LOAD and unit not in units.POWER and _counts_up(name, values[has_value], unit):
+        stamp = "cumulative"
+        report.note(f"{name!r} only ever rises, so it was read as a meter that counts up.")
+    if stamp == "cumulative" and (kind is _PRICE or unit in units.POWER):
+        raise InputError("Only an energy can be a cumulative meter reading.")
+    timeline = read_timeline(report, columns, options, site, has_value, stamp)
+    report.recognised["stamp"] = stamp if stamp == "cumulative" else "end" if timeline.marks_end else "start"
+    rows = sorted_rows(report, timeline, values)
+    report.skip_unread(~has_value & ~timeline.in_skipped_hour, kind.noun, name)
+    report.require_rows()
+    if not has_value[rows].any():
+        raise InputError(f"No row has both a time and a {kind.noun}.")
+    if stamp == "cumulative":
+        intervals, values = _differences(report, timeline.times, rows[has_value[rows]], values)
+    else:
+        intervals = to_intervals(report, timeline, rows)
+        intervals = intervals.where(has_value[intervals.rows])
+    if not len(intervals.rows):
+        raise InputError(f"The file has no whole interval with a {kind.noun}.")
+    hours = (intervals.end - intervals.start) / HOUR
+    if unit is None:
+        unit = _load_unit(report, name, hours, stamp) if kind is _LOAD else _price_unit(report, name, values[has_value])
+    report.recognised["unit"] = unit
+    values = units.convert(values, kind.sizes[unit], own_sizes)[intervals.rows]
+    table = to_table(report, timeline, intervals, values / hours if unit in units.ENERGY else values)
+    if kind is _LOAD:
+        return report.finish(table)
+    stating = [other for other in sheet.of_kind("text") if words.CURRENCY(other) or words.UNIT(other)]
+    texts = [name, *numbers.units[:5], *(sheet.samples[other][0] for other in stating), *sheet.title.splitlines()]
+    return report.finish(table, units.currency_in(texts))
+
+
+def _counts_up(name: str, values: np.ndarray, unit: str | None) -> bool:
+    steps = np.diff(values)
+    if not steps.any() or values.min() < 0:
+        return False
+    rising = max((steps >= 0).mean(), (steps <= 0).mean())
+    if words.METER(name) and len(values) > 2 and rising > 0.98:
+        return True
+    # A short run of energies may rise by chance, but then not by so little beside their size.
+    return (
+        unit is not None
+        and rising == 1
+        and (steps != 0).sum() >= 3
+        and np.abs(steps).max() * (20 if len(values) < 48 else 4) < values.max()
+    )
+
+
+def _differences(
+    report: Report, times: np.ndarray, rows: np.ndarray, values: np.ndarray
+) -> tuple[Intervals, np.ndarray]:
+    used = np.full(len(values), np.nan)
+    used[rows[:-1]] = np.diff(values[rows]).round(9)
+    intervals = Intervals(rows[:-1], times[rows[:-1]], times[rows[1:]])
+    report.skip(used < 0, "the meter runs backwards after it")
+    return intervals.where(used[intervals.rows] >= 0), used
+
+
+def _load_unit(report: Report, name: str, hours: np.ndarray, stamp: str | None) -> str:
+    if stamp != "cumulative" and words.ENERGY(name) and not words.POWER(name) and (hours != 1).any():
+        question = f"{name!r} has no unit. Is it a power, or the energy of each step?"
+        raise AmbiguousInputError(question, "unit", list(_LOAD.sizes))
+    unit = "kWh" if stamp == "cumulative" else "kW"
+    report.note(f"{name!r} has no unit, and was read as {unit}.")
+    return unit
+
+
+def _price_unit(report: Report, name: str, values: np.ndarray) -> str:
+    high = float(np.quantile(np.abs(values), 0.75))
+    # `time,price` is our own format, which is per kWh in whatever currency.
+    own = name.lower() == "price" and "time" in map(str.lower, report.sheet.columns)
+    if high > _DEAREST_KWH and not own:
+        question = f"{name!r} has no unit, and has values such as {high:g}. What are they?"
+        raise AmbiguousInputError(question, "unit", list(units.PRICE))
+    if high > _DEAREST_KWH:
+        report.note(f"{name!r} has no unit and was read as per kWh, but has values such as {high:g}. Check the unit.")
+    elif not own:
+        report.note(f"{name!r} has no unit, and was read as per kWh.")
+    return "per kWh"

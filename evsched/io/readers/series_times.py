@@ -1,0 +1,242 @@
+"""The time of each row of a series, through clock changes and in either direction."""
+
+import zoneinfo
+from datetime import tzinfo
+from typing import NamedTuple
+
+import numpy as np
+
+from evsched.errors import AmbiguousInputError, InputError
+from evsched.io.readers import vocabulary as words
+from evsched.io.readers import zones
+from evsched.io.readers.cells import distinct
+from evsched.io.readers.layouts import counter_column
+from evsched.io.readers.moments import JOINT, Moment, Times, closes, find_moments, given_moment, opens, time_kinds
+from evsched.io.readers.report import Report
+from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.stamps import DAY, HOUR, MINUTE, NO_SPAN, NO_TIME, SECOND, ZERO, Stamps, settle_order
+from evsched.model.reading import SeriesReading
+
+MIDNIGHT = np.datetime64(0, "us")
+"""The day on which the clock times of a daily shape are set."""
+
+
+class TimeColumns(NamedTuple):
+    time: Moment | None
+    end: Moment | None = None
+    counter: str | None = None
+    """Numbers the hours or periods of the day in `time`."""
+
+    @property
+    def names(self) -> list[str]:
+        return [*(self.time.names if self.time else ()), *filter(None, [self.counter])]
+
+
+class Timeline(NamedTuple):
+    """Instants in UTC if there is a zone, and wall-clock times if not."""
+
+    times: np.ndarray
+    ends: np.ndarray | None
+    marks_end: bool
+    is_shape: bool
+    zone: tzinfo | None
+    in_skipped_hour: np.ndarray
+
+
+def choose_times(sheet: Sheet, wanted: str | None, has_site_zone: bool) -> TimeColumns:
+    moments = [moment for moment in find_moments(sheet) if not words.CREATED(moment.label)] or find_moments(sheet)
+    counter = counter_column(sheet)
+    timed = [moment for moment in moments if moment.clock or len(set(sheet.samples[moment.names[0]])) > 1]
+    if wanted:
+        names = sheet.find_pair(wanted, "time", JOINT)
+        if names[-1] == counter:
+            dates = [Moment(names[0])] if len(names) == 2 else [moment for moment in moments if not moment.clock]
+            return TimeColumns(next(iter(dates), None), counter=counter)
+        time = given_moment(sheet, moments, wanted, "time")
+    elif moments:
+        # UTC is safe from clock changes, but is of use only if we know the site's zone.
+        time = max(
+            timed or moments,
+            key=lambda moment: (
+                not words.RECORD_KEEPING(moment.label),
+                _has_clock(sheet, moment),
+                not closes(moment.role),
+                zones.is_utc(moment.label) == has_site_zone,
+                opens(moment.role),
+            ),
+        )
+    elif counter:
+        return TimeColumns(None, counter=counter)
+    else:
+        raise InputError(f"No column of times was found. Write them as 2026-01-14 18:30, or 18:30. {sheet.listing()}")
+    if counter and not _has_clock(sheet, time):
+        return TimeColumns(time, counter=counter)
+    ends = [
+        moment
+        for moment in moments
+        if closes(moment.role) and zones.is_utc(moment.label) == zones.is_utc(time.label)
+        if bool(moment.date) == bool(time.date) and _has_clock(sheet, moment) == _has_clock(sheet, time)
+    ]
+    return TimeColumns(time, ends[0] if ends and not closes(time.role) else None)
+
+
+def _has_clock(sheet: Sheet, moment: Moment) -> bool:
+    return bool(moment.clock) or time_kinds(sheet).get(moment.names[0]) != "date"
+
+
+def usual_step(times: np.ndarray) -> np.timedelta64:
+    """The commonest distance between neighbouring times, and the shortest of equally common ones."""
+    steps = np.diff(np.sort(times[~np.isnat(times)]))
+    values, counts = np.unique(steps[steps > ZERO], return_counts=True)
+    return values[counts.argmax()] if len(values) else ZERO
+
+
+def _numbered(report: Report, name: str, days: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, tzinfo | None]:
+    """Starts from 'hour 1 to 24' or 'period 1 to 48'. A day with a clock change has more or fewer of them."""
+    texts, codes = distinct(report.sheet.columns[name])
+    numbers = np.array([int(text) if text.isascii() and text.isdigit() and len(text) < 4 else -1 for text in texts])[
+        codes
+    ]
+    report.skip_unread(numbers < 0, "time", name)
+    report.require_rows()
+    first = int(numbers[report.usable].min() > 0)
+    count = int(numbers.max()) + 1 - first
+    per_hour = next((n for n in (1, 2, 4, 6, 12) if count <= 25 * n), 0)
+    if not per_hour or (count < 23 * per_hour and not (words.HOUR(name) and per_hour == 1)):
+        raise InputError(f"{name!r} does not number the periods of a whole day. Write the times as 18:30.")
+    report.note(f"{name!r} numbers periods of {60 // per_hour} minutes, and number {first} starts at midnight.")
+    elapsed = np.where(report.usable, (numbers - first) * (HOUR // per_hour), NO_SPAN)
+    wall = days.wall + elapsed
+    if zone is None:
+        if count > 24 * per_hour:
+            raise AmbiguousInputError(
+                "A day has 25 hours. In which zone is the file?", "timezone", zones.CHANGING_ZONES
+            )
+        return wall, None
+    if not first:
+        return _resolve(Stamps(wall, days.offset_min), zone)[0], zone
+    return zones.to_instants(days, zone).early + elapsed, zone
+
+
+def _resolve(stamps: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:
+    """Instants, and which rows are in a skipped hour. A repeated time is summer time first and winter time then."""
+    early, late, skipped = zones.to_instants(stamps, zone)
+    repeated = np.flatnonzero(early < late)
+    if not len(repeated):
+        return early, skipped
+    steps = np.diff(early[~np.isnat(early)])
+    if (steps < ZERO).sum() > (steps > ZERO).sum():
+        repeated = repeated[::-1]
+    times = early.copy()
+    _, first = np.unique(early[repeated], return_index=True)
+    again = np.delete(repeated, first)
+    times[again] = late[again]
+    # A file may begin in the second of the two hours.
+    if not len(again) and np.nanmin(early) in early[repeated] and np.nanmax(early) > late[repeated].max():
+        times[repeated[late[repeated] - np.nanmin(early) < 2 * HOUR]] += HOUR
+    return times, skipped
+
+
+def _resolve_ends(stamps: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:
+    """The hour before a clock change may be said to end at 02:00 or at 03:00. Take the reading that runs evenly."""
+    step = usual_step(stamps.wall)
+    starts, skipped = _resolve(Stamps(stamps.wall - step, stamps.offset_min), zone)
+    return min(_resolve(stamps, zone), (starts + step, skipped), key=lambda found: _unevenness(found[0][~found[1]]))
+
+
+def _unevenness(times: np.ndarray) -> int:
+    return int(np.count_nonzero(np.diff(np.sort(times[~np.isnat(times)]).astype(np.int64), 2)))
+
+
+def _zone_shown(stamps: Stamps, has_value: np.ndarray, marks_end: bool) -> tzinfo | None:
+    """The zone whose clock change explains a repeated or a missing hour in times that have no zone."""
+    wall = np.sort(stamps.wall[has_value & ~np.isnat(stamps.wall)])
+    step = usual_step(wall)
+    steps = np.diff(wall)
+    odd = wall[1:][(steps == ZERO) | (steps == step + HOUR)]
+    # Clocks change early on a Sunday.
+    if step > HOUR or not ((odd - np.datetime64("1970-01-04")) % (7 * DAY) <= 5 * HOUR).any():
+        return None
+    best, least = None, _unevenness(wall)
+    for zone in map(zoneinfo.ZoneInfo, zones.CHANGING_ZONES):
+        times, skipped = (_resolve_ends if marks_end else _resolve)(stamps, zone)
+        if not (skipped & has_value).any() and (unevenness := _unevenness(times[has_value])) < least:
+            best, least = zone, unevenness
+    return best
+
+
+def _marks_end(report: Report, times: Times, wall: np.ndarray) -> bool:
+    if closes(times.moment.role):
+        return True
+    known = wall[report.usable]
+    step = usual_step(known)
+    if opens(times.moment.role) or not ZERO < step <= HOUR:
+        return False
+    whole_days = (known.min() - step - MIDNIGHT) % DAY == ZERO and (known.max() - MIDNIGHT) % DAY == ZERO
+    # Our own tables always mark starts, whenever their horizon begins.
+    own = times.moment.label == "time" and {"base_kw", "load_kw", "price"} & set(report.sheet.columns)
+    if not whole_days or (own and not times.reaches_24):
+        return False
+    span = f"The times run from {str(known.min())[11:16]} to midnight"
+    # Whole days in UTC also run from 01:00 to 00:00 in Central Europe.
+    if step == HOUR and not times.reaches_24:
+        raise AmbiguousInputError(
+            f"{span}. Does each mark the start or the end of its hour?", "stamp", ("start", "end")
+        )
+    report.note(f"{span}, so each was read as the end of its interval.")
+    return True
+
+
+def read_timeline(
+    report: Report,
+    columns: TimeColumns,
+    options: SeriesReading,
+    site: tzinfo | None,
+    has_value: np.ndarray,
+    stamp: str | None,
+) -> Timeline:
+    report.recognised["time"] = JOINT.join(columns.names)
+    nowhere = np.zeros(len(has_value), dtype=bool)
+    if columns.time is None:
+        days = Stamps(np.full(len(has_value), MIDNIGHT), np.full(len(has_value), np.nan))
+        return Timeline(_numbered(report, columns.names[0], days, None)[0], None, False, True, None, nowhere)
+    times = Times(report, columns.time)
+    end_times = Times(report, columns.end) if columns.end else None
+
+    def leaps(order: str) -> int:
+        # Dates alone may well be a month apart.
+        if not times.has_clock.any() and not columns.counter:
+            return 0
+        wall = times.stamps(order).wall
+        return int((np.abs(np.diff(wall[~np.isnat(wall)])) > 25 * DAY).sum())
+
+    order = settle_order(report, times.dated + (end_times.dated if end_times else []), options.date_order, leaps)
+    starts = times.stamps(order)
+    times.skip_unread(report, starts, "time")
+    report.require_rows()
+    ends = end_times.stamps(order) if end_times else times.ends(order)
+    if ends and columns.end and columns.end.date == columns.time.date:
+        ends = Stamps(ends.wall + np.where(ends.wall < starts.wall, DAY, ZERO), ends.offset_min)
+    wall = np.where(report.usable, starts.wall, NO_TIME)
+    if ends is None and (step := usual_step((wall + 30 * SECOND).astype("datetime64[m]"))) >= 5 * MINUTE:
+        # Loggers stamp a few seconds early or late.
+        nearest = (wall + 30 * SECOND).astype("datetime64[m]").astype(wall.dtype)
+        wall = nearest if (step != usual_step(wall) or (wall != nearest)[report.usable].mean() < 1) else wall
+    starts = zones.offsets_from_column(report, Stamps(wall, starts.offset_min), opens)
+    marks_end = not (ends or columns.counter) and (stamp == "end" if stamp else _marks_end(report, times, wall))
+    if columns.time.date is None:
+        return Timeline(wall, ends.wall if ends else None, marks_end, True, None, nowhere)
+    bare, zone = zones.file_zone(report, [starts], columns.time.label, options.timezone)
+    if columns.counter:
+        instants, _ = _numbered(report, columns.counter, starts, bare or site)
+        return Timeline(instants, None, False, False, site or zone, nowhere)
+    if not (bare or site) and (bare := _zone_shown(starts, has_value, marks_end)):
+        zone = report.written_zone = bare
+        report.recognised["timezone"] = zones.zone_name(bare)
+        report.note(f"The times show a clock change, so the time zone {zones.zone_name(bare)} was assumed.")
+    instants, skipped = (_resolve_ends if marks_end else _resolve)(starts, bare or site)
+    end_instants = None
+    if ends:
+        early, late, _ = zones.to_instants(ends, bare or site)
+        end_instants = np.where(early > instants, early, late)
+    return Timeline(instants, end_instants, marks_end, False, site or zone, skipped)

@@ -1,0 +1,172 @@
+"""Columns of text to wall-clock times and offsets, and the order of day and month."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from evsched.errors import AmbiguousInputError
+from evsched.io.readers.cells import distinct
+from evsched.io.readers.report import Report
+from evsched.io.readers.spellings import FIELDS, UNKNOWN, Spelling, spellings
+
+NO_TIME = np.datetime64("NaT", "us")
+NO_SPAN = np.timedelta64("NaT", "us")
+SECOND, MINUTE, HOUR, DAY = (np.timedelta64(seconds * 10**6, "us") for seconds in (1, 60, 3600, 86400))
+ZERO = np.timedelta64(0, "us")
+# Years outside these are placeholders, such as 1970 for a stay that has not ended.
+FIRST_YEAR, LAST_YEAR = 1980, 2098
+
+_MOST_SHAPES = 5000
+_NOTHING = Spelling(((0, 0),) * len(FIELDS), False, False, 0, "", 0, 0, UNKNOWN)
+_TO_SHAPE = np.arange(256, dtype=np.uint8)
+_TO_SHAPE[ord("0") : ord("9") + 1] = ord("0")
+
+
+class Stamps(NamedTuple):
+    wall: np.ndarray
+    """The time as written. NaT where there is none."""
+    offset_min: np.ndarray
+    """NaN where none is written."""
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A column of times, taken apart. Where `order_open`, `day`, `month` and `year` are only the written order."""
+
+    year: np.ndarray
+    month: np.ndarray
+    day: np.ndarray
+    clock: np.ndarray
+    """Since midnight. NaT where absent or impossible."""
+    offset_min: np.ndarray
+    has_date: np.ndarray
+    has_clock: np.ndarray
+    order_open: np.ndarray
+    short_year: np.ndarray
+    marks: frozenset[str]
+
+    def dates(self, order: str) -> np.ndarray:
+        year, month, day = self.year, self.month, self.day
+        if order == "month-first":
+            month, day = np.where(self.order_open, day, month), np.where(self.order_open, month, day)
+        elif order == "year-first":
+            swap = self.order_open & self.short_year
+            year, day = np.where(swap, day, year), np.where(swap, year, day)
+        year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+        months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+        dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+        valid = self.has_date & (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
+        late = np.flatnonzero(day > 28)
+        valid[late] &= dates[late].astype("datetime64[M]") == months[late]
+        return np.where(valid, dates.astype("datetime64[us]"), NO_TIME)
+
+    def wall(self, order: str) -> np.ndarray:
+        return self.dates(order) + np.where(self.has_clock, self.clock, ZERO)
+
+
+def take_apart(cells: pa.Array) -> tuple[Parts, Parts | None]:
+    """The times in a column, and the ends too where its cells are ranges."""
+    cells = pa.concat_arrays([cells]) if cells.offset else cells
+    _, offsets, content = cells.buffers()
+    starts = np.frombuffer(offsets, np.int64)[: len(cells)]
+    text = np.frombuffer(content, np.uint8) if content is not None and content.size else np.zeros(1, np.uint8)
+    blanked = pa.Array.from_buffers(pa.large_string(), len(cells), [None, offsets, pa.py_buffer(_TO_SHAPE[text])])
+    shapes, codes = distinct(blanked)
+    common = set(np.argsort(-np.bincount(codes), kind="stable")[:_MOST_SHAPES].tolist())
+    found = [spellings(shape) if index in common else () for index, shape in enumerate(shapes)]
+    # CST is also China's time, so it counts only beside CDT.
+    if not any("CDT" in shape for shape in shapes):
+        found = [
+            tuple(one._replace(named_offset_min=UNKNOWN) for one in both) if "CST" in shape else both
+            for shape, both in zip(shapes, found, strict=True)
+        ]
+    first = _gather(text, starts, codes, [both[0] if both else _NOTHING for both in found])
+    if not any(len(both) == 2 for both in found):
+        return first, None
+    return first, _gather(text, starts, codes, [both[1] if len(both) == 2 else _NOTHING for both in found])
+
+
+def _gather(text: np.ndarray, starts: np.ndarray, codes: np.ndarray, known: list[Spelling]) -> Parts:
+    """Pick the digits of every field out of the column's bytes."""
+    spans, has_date, has_clock, named_month, marks, half_day, sign, named_offset = map(
+        np.array, zip(*known, strict=True)
+    )
+    value = {}
+    for index, field in enumerate(FIELDS):
+        number = np.zeros(len(codes), dtype=np.int32)
+        if widest := spans[:, index, 1].max():
+            first, width = starts + spans[:, index, 0][codes], spans[:, index, 1].astype(np.int8)[codes]
+            for place in range(widest):
+                digit = text.take(first + place, mode="clip") - np.uint8(ord("0"))
+                number = np.where(width > place, number * 10 + digit, number)
+        value[field] = number
+    hour, minute, second, half = value["hour"], value["minute"], value["second"], half_day[codes]
+    if half_day.any():
+        hour = np.where((half > 0) & (hour <= 12), hour % 12 + 12 * (half == 2), hour)
+    microseconds = value["fraction"] * (10 ** (6 - spans[:, FIELDS.index("fraction"), 1]))[codes]
+    clock = (((hour * 60 + minute) * 60 + second).astype(np.int64) * 10**6 + microseconds).astype("timedelta64[us]")
+    offset = np.where(named_offset == UNKNOWN, np.nan, named_offset)[codes]
+    offset = np.where(sign[codes] != 0, sign[codes] * (value["offset_h"] * 60 + value["offset_min"]), offset)
+    possible = has_clock[codes] & (minute < 60) & (second <= 60) & (clock <= DAY) & ~(np.abs(offset) > 14 * 60)
+    return Parts(
+        year=value["year"],
+        month=value["month"] + named_month[codes],
+        day=value["day"],
+        clock=np.where(possible, clock, NO_SPAN),
+        offset_min=np.where(possible, offset, np.nan),
+        has_date=has_date[codes],
+        has_clock=has_clock[codes],
+        order_open=(marks != "")[codes],
+        short_year=(spans[:, 0, 1] == 2)[codes],
+        marks=frozenset(marks.tolist()) - {""},
+    )
+
+
+def settle_order(
+    report: Report, columns: Sequence[tuple[str, Parts]], given: str | None, leaps: Callable[[str], int]
+) -> str:
+    """The order of day and month in all these columns. `leaps` counts the month-long jumps that an order leads to."""
+    if any((parts.has_date & ~parts.short_year & (parts.year > 0) & (parts.year < 70)).any() for _, parts in columns):
+        report.note("Years such as 0015 were read as 2015.")
+    columns = [(name, parts) for name, parts in columns if parts.order_open.any()]
+    if not columns:
+        return "day-first"
+    report.recognised["date_order"] = order = given or _infer_order(report, columns, leaps)
+    return order
+
+
+def _infer_order(report: Report, columns: Sequence[tuple[str, Parts]], leaps: Callable[[str], int]) -> str:
+    marks = frozenset().union(*(parts.marks for _, parts in columns))
+    orders = ["day-first", "month-first"]
+    if all(parts.short_year[parts.order_open].all() for _, parts in columns):
+        orders.append("year-first")
+    dates = {order: np.concatenate([parts.dates(order) for _, parts in columns]) for order in orders}
+    valid = {order: ~np.isnat(dates[order]) for order in orders}
+    best = max(orders, key=lambda order: valid[order].sum())
+    # An order stays in the running if it reads every date, or a fair share of those that the best one cannot.
+    orders = [
+        order for order in orders if (valid[order] & ~valid[best]).sum() * 10 >= (valid[best] & ~valid[order]).sum()
+    ]
+    if all(np.array_equal(dates[order], dates[best], equal_nan=True) for order in orders):
+        return best
+    agreed = all(np.array_equal(valid[order], valid[best]) for order in orders)
+    if agreed and marks == {"."} and "day-first" in orders:
+        return "day-first"
+    if agreed:
+        counts = {order: leaps(order) for order in orders}
+        likely = [order for order in orders if counts[order] == min(counts.values())]
+        # With slashes, a short year comes last unless the dates say otherwise.
+        if len(likely) > 1 and "-" not in marks:
+            likely = [order for order in likely if order != "year-first"]
+        if len(likely) == 1:
+            report.note(f"The dates could be read in several orders, and were read {likely[0]}, which fits them best.")
+            return likely[0]
+        orders = likely
+    name, parts = columns[0]
+    rows = np.flatnonzero(parts.order_open & (parts.day != parts.month))
+    row = int(rows[0] if len(rows) else parts.order_open.argmax())
+    example = f"Line {report.sheet.lines[row]} has {report.sheet.columns[name][row].as_py()!r}."
+    raise AmbiguousInputError(f"In which order are day and month? {example}", "date_order", orders)

@@ -1,0 +1,178 @@
+"""When each car of a log arrives and leaves."""
+
+from collections.abc import Callable
+from datetime import tzinfo
+
+import numpy as np
+
+from evsched.errors import AmbiguousInputError, InputError
+from evsched.io.readers import vocabulary as words
+from evsched.io.readers import zones
+from evsched.io.readers.cells import distinct
+from evsched.io.readers.moments import Moment, Times, closes, find_moments, given_moment, opens
+from evsched.io.readers.numbers import HOURS, duration_h, read_numbers, time_unit
+from evsched.io.readers.report import Report, counted
+from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.stamps import DAY, HOUR, NO_SPAN, SECOND, ZERO, Stamps, settle_order
+from evsched.model.reading import NO_COLUMN, SessionsReading
+
+_LONGEST_STAY_H = 24 * 366 * 10
+
+
+def _arrival_rank(name: str) -> float:
+    if closes(name) or words.RECORD_KEEPING(name):
+        return 0
+    # The plug counts for more than the flow of current, which may start later and stop sooner.
+    return 3 if words.PLUG_IN(name) else 2 - words.CHARGING(name) / 2 if opens(name) else words.CREATED(name)
+
+
+def _departure_rank(name: str) -> float:
+    if words.RECORD_KEEPING(name) or not closes(name):
+        return 0
+    if words.PLUG_OUT(name):
+        return 3
+    return 2 - words.CHARGING(name) / 2 + words.WHOLE_STAY(name) / 4
+
+
+def _best(moments: list[Moment], rank: Callable[[str], float]) -> list[Moment]:
+    """The best-named times. One with a clock beats a bare date, and a local one beats its copy in UTC."""
+    keys = {moment: (rank(moment.role), not zones.is_utc(moment.label)) for moment in moments if rank(moment.role)}
+    return [moment for moment, key in keys.items() if key == max(keys.values())]
+
+
+def _one(sheet: Sheet, moments: list[Moment], option: str, question: str) -> Moment:
+    first = [sheet.samples[name] for name in moments[0].names]
+    if any([sheet.samples[name] for name in moment.names] != first for moment in moments[1:]):
+        raise AmbiguousInputError(question, option, [moment.label for moment in moments])
+    return moments[0]
+
+
+def _duration_columns(sheet: Sheet, used: list[str]) -> list[str]:
+    names = [
+        name
+        for name in sheet.of_kind("number", "clock", "text")
+        if words.DURATION(name) and name not in used and not (words.IDLE(name) or words.MONEY(name))
+        if not (words.ENERGY(name) or opens(name) or closes(name)) or words.WHOLE_STAY(name)
+        if sheet.kinds[name] != "text" or any(duration_h(cell, False) >= 0 for cell in sheet.samples[name][:20])
+    ]
+    ranks = {name: 2 * words.WHOLE_STAY(name) - words.CHARGING(name) for name in names}
+    return [name for name in names if ranks[name] == max(ranks.values())]
+
+
+def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | str]:
+    """The arrival, and the departure or the name of a duration column."""
+    sheet = report.sheet
+    found = find_moments(sheet)
+    moments = [moment for moment in found if moment.date and (moment.clock or sheet.kinds[moment.date] != "date")]
+    arrival = given_moment(sheet, found, options.arrival, "arrival") if options.arrival else None
+    departure = given_moment(sheet, found, options.departure, "departure") if options.departure else None
+    duration = None
+    if options.duration and options.duration != NO_COLUMN and not departure:
+        duration = sheet.find(options.duration, "duration")
+    if arrival is None:
+        free = [moment for moment in moments if moment != departure and (not duration or moment.clock != duration)]
+        unnamed = [moment for moment in free if not closes(moment.role) and not words.RECORD_KEEPING(moment.role)]
+        named = _best(free, _arrival_rank)
+        if not named and len(unnamed) == len(free) == 2 and not (departure or duration):
+            return _in_time_order(report, *unnamed)
+        if not named and not unnamed:
+            has = "clock times without a date" if any(not moment.date for moment in found) else "no such column"
+            raise InputError(f"The arrival needs a date and a clock time, but the file has {has}. {sheet.listing()}")
+        arrival = _one(sheet, named or unnamed, "arrival", "Which column is the arrival?")
+    if arrival.date is None:
+        raise InputError(f"The arrivals in {arrival.label!r} have no date. Write them as 2026-01-14 18:30.")
+    if departure or duration:
+        return arrival, departure or duration or ""
+    # A clock time with no date column of its own is on the day of the arrival, or the next.
+    free = [Moment(moment.date or arrival.date, moment.clock) for moment in found if moment in moments or moment.clock]
+    free = [moment for moment in free if moment != arrival]
+    named = _best(free, _departure_rank)
+    durations = _duration_columns(sheet, arrival.names)
+    if named:
+        return arrival, _one(sheet, named, "departure", "Which column is the departure?")
+    if len(durations) > 1:
+        raise AmbiguousInputError("Which column is the length of the stay?", "duration", durations)
+    if durations:
+        return arrival, durations[0]
+    unnamed = [moment for moment in free if not _arrival_rank(moment.role) and not words.RECORD_KEEPING(moment.role)]
+    if not unnamed:
+        raise InputError(f"No departure or duration column was found. Name it, if there is one. {sheet.listing()}")
+    departure = _one(sheet, unnamed, "departure", "Which column is the departure?")
+    report.note(f"{departure.label!r} was taken as the departure.")
+    return arrival, departure
+
+
+def _in_time_order(report: Report, one: Moment, other: Moment) -> tuple[Moment, Moment]:
+    stay = Times(report, other).stamps("day-first").wall - Times(report, one).stamps("day-first").wall
+    if (stay < ZERO).sum() > (stay > ZERO).sum():
+        one, other = other, one
+    report.note(f"{one.label!r} was taken as the arrival, and {other.label!r} as the departure.")
+    return one, other
+
+
+def _durations(report: Report, name: str, options: SessionsReading) -> np.ndarray:
+    sheet = report.sheet
+    texts, codes = distinct(sheet.columns[name])
+    name_words = words.fold(name).split()
+    minutes_first = "ss" in name_words and "mm" in name_words and not {"h", "hh"} & set(name_words)
+    hours = np.array([duration_h(text, minutes_first) for text in texts])[codes]
+    if sheet.kinds[name] == "number" and np.isnan(hours).mean() > 0.5:
+        # The d of "durée d'occupation" is no unit.
+        named = [time_unit(word) for word in name_words if len(word) > 1 or word == name_words[-1]]
+        unit = options.duration_unit or next(filter(None, reversed(named)), None)
+        if unit is None:
+            question = f"In which unit is {name!r}? It has values such as {sheet.samples[name][0]}."
+            raise AmbiguousInputError(question, "duration_unit", list(HOURS))
+        report.recognised["duration_unit"] = unit
+        hours = np.where(np.isnan(hours), read_numbers(report, name, options.decimal).values * HOURS[unit], hours)
+    if words.CHARGING(name) and not words.WHOLE_STAY(name):
+        report.note(f"The stays last for {name!r}. If that is only the time spent charging, the cars stayed longer.")
+    known = np.abs(hours) < _LONGEST_STAY_H
+    return np.where(known, np.where(known, hours * 3600, 0).round().astype(np.int64) * SECOND, NO_SPAN)
+
+
+def read_stays(
+    report: Report, options: SessionsReading, site: tzinfo | None
+) -> tuple[np.ndarray, np.ndarray, tzinfo | None]:
+    """Arrivals and departures, as instants in UTC if there is a zone, and that zone."""
+    first, second = _choose(report, options)
+    arrivals = Times(report, first)
+    departures = Times(report, second) if isinstance(second, Moment) else None
+    report.recognised["arrival"] = first.label
+
+    def leaps(order: str) -> int:
+        if departures is None:
+            return 0
+        stay = departures.stamps(order).wall - arrivals.stamps(order).wall
+        return int((np.abs(stay) > 25 * DAY).sum())
+
+    order = settle_order(report, arrivals.dated + (departures.dated if departures else []), options.date_order, leaps)
+    start = arrivals.stamps(order)
+    arrivals.skip_unread(report, start, "arrival")
+    stamps = [zones.offsets_from_column(report, start, opens)]
+    if departures:
+        report.recognised["departure"] = departures.moment.label
+        end = departures.stamps(order)
+        if departures.moment.date == first.date:
+            end = Stamps(end.wall + np.where(end.wall < start.wall, DAY, ZERO), end.offset_min)
+        departures.skip_unread(report, end, "departure")
+        stamps.append(zones.offsets_from_column(report, end, closes))
+    bare, zone = zones.file_zone(report, stamps, first.label, options.timezone)
+    arrive = zones.to_instants(stamps[0], bare or site)
+    unsure = arrive.skipped | (arrive.early < arrive.late)
+    if departures:
+        leave = zones.to_instants(stamps[1], bare or site)
+        departure = np.where((leave.early <= arrive.early) & (start.wall != end.wall), leave.late, leave.early)
+        # A clock that was not put forward: 02:30 to 03:10 is still 40 minutes.
+        departure = np.where(
+            arrive.skipped & (departure <= arrive.early) & (end.wall > start.wall), departure + HOUR, departure
+        )
+        unsure |= leave.skipped | (leave.early < leave.late)
+    else:
+        report.recognised["duration"] = name = str(second)
+        departure = arrive.early + _durations(report, name, options)
+        report.skip_unread(np.isnat(departure), "duration", name)
+    report.skip(~(departure > arrive.early), "departure not after arrival")
+    if count := int((unsure & report.usable).sum()):
+        report.note(f"A clock change repeats or skips a time in {counted(count, 'row')}, which may be an hour out.")
+    return arrive.early, departure, site or zone

@@ -1,0 +1,94 @@
+"""Units of energy, power and price, from a column's name, its cells, a column of units or the title."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from evsched.io.readers import vocabulary as words
+from evsched.io.readers.cells import distinct
+from evsched.io.readers.numbers import Numbers
+from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.vocabulary import Words
+
+# How many of each unit make a kWh, a kW or a price per kWh. Dividing by them keeps 4567 Wh at exactly 4.567.
+ENERGY = {"kWh": 1.0, "Wh": 1000.0, "MWh": 0.001}
+POWER = {"kW": 1.0, "W": 1000.0, "MW": 0.001}
+PRICE = {"per kWh": 1.0, "per MWh": 1000.0, "cents per kWh": 100.0}
+
+_PHYSICAL = {
+    "kWh": Words("kwh <kw_h> <kw_hr kilowatt_(hour|stund|heure|uur|tim) 千瓦时 <度> 度数"),
+    "MWh": Words("mwh megawatt_(hour|stund) 兆瓦时"),
+    "Wh": Words("<wh> (energy|energie|total)wh <watt_(hour|stund) 瓦时"),
+    "kW": Words("<kw> kw$ kilowatt 千瓦"),
+    "MW": Words("<mw> megawatt 兆瓦"),
+    "W": Words("<w>$ <w>_(avg|mean|max|ac|dc) <watts?> 瓦"),
+}
+_BRACKETED_WATT = re.compile(r"[(\[] ?w ?[)\]]", re.IGNORECASE)
+_CENTS = Words("""
+    <(euro_?|c)?cents?> <centim <centes <cts?> <c_(/|€|eur|kwh|per) <p_(/|kwh|per) pence <o?ere> <ore> <snt> <rp> rappen
+    <gr_/ <hal_/ ¢ <分""")
+_CURRENCIES = {
+    "EUR": Words("€ <eur(o|os)?> eur$ eurocent <snt>"),
+    "GBP": Words("£ <gbp> pence <p_/_kwh"),
+    "CNY": Words("<cny> <rmb> yuan 元"),
+    "CHF": Words("<chf> <rp> rappen"),
+    "PLN": Words("<pln> <zl>"),
+    "CZK": Words("<czk> <kc>"),
+    **{code: Words(f"<{code.lower()}>") for code in ("USD", "NOK", "SEK", "DKK", "HUF", "AUD", "CAD", "NZD", "JPY")},
+    "$": Words("\\$"),
+    "kr": Words("<kr> <ore_/"),
+}
+
+
+def physical_unit(text: str) -> str | None:
+    """The unit of energy or power that a text names."""
+    if re.search(r"kwh ?/ ?h\b", text, re.IGNORECASE):
+        return "kW"
+    named = next((unit for unit, found in _PHYSICAL.items() if found(text)), None)
+    return named or ("W" if _BRACKETED_WATT.search(text) else None)
+
+
+def price_unit(text: str) -> str | None:
+    if _PHYSICAL["MWh"](text):
+        return "per MWh"
+    if _CENTS(text):
+        return "cents per kWh"
+    return "per kWh" if _PHYSICAL["kWh"](text) or "/度" in text else None
+
+
+def currency_in(texts: list[str]) -> str | None:
+    return next((code for text in texts for code, found in _CURRENCIES.items() if found(text)), None)
+
+
+def stated_units(
+    sheet: Sheet, name: str, numbers: Numbers, sizes: Mapping[str, float], named: Callable[[str], str | None]
+) -> tuple[str | None, np.ndarray]:
+    """The unit that the file states for a column, and each row's own size of unit where cells differ (else NaN)."""
+    sources = [(numbers.units, numbers.unit_codes)]
+    header = named(name)
+    if header not in sizes:
+        unit_columns = [other for other in sheet.of_kind("text") if words.UNIT(other) or words.CURRENCY(other)]
+        # Of several columns of units, the one after the values is theirs.
+        order = list(sheet.columns)
+        unit_columns.sort(key=lambda other: (order.index(other) - order.index(name)) % len(order))
+        sources += [distinct(sheet.columns[other]) for other in unit_columns]
+    for texts, codes in sources:
+        found = [named(text) if text else None for text in texts[:100]] + [None] * (len(texts) - 100)
+        known = np.array([unit in sizes for unit in found])
+        if known.any():
+            commonest = found[int((np.bincount(codes, minlength=len(texts)) * known).argmax())]
+            own = np.array([sizes.get(unit or "", np.nan) if unit != commonest else np.nan for unit in found])[codes]
+            if header in sizes and header != commonest:
+                return header, np.array([sizes.get(unit or "", np.nan) for unit in found])[codes]
+            return commonest, own
+    same = np.full(len(sheet.lines), np.nan)
+    if header in sizes:
+        return header, same
+    in_title = {unit for line in sheet.title.splitlines() if (unit := named(line)) in sizes}
+    return in_title.pop() if len(in_title) == 1 else None, same
+
+
+def convert(values: np.ndarray, size: float, own_sizes: np.ndarray) -> np.ndarray:
+    sizes = np.where(np.isnan(own_sizes), size, own_sizes)
+    return np.where(sizes < 1, values * (1 / sizes), values / sizes)
