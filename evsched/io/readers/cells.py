@@ -17,9 +17,9 @@ TIME_KINDS = ("datetime", "date", "clock")
 
 MISSING = ("", "-", "--", "–", "—", "?", "na", "n/a", "n/e", "n.a.", "#n/a", "#nv", "nan", "nat", "null", "none", "\\n")
 NUMBER = re.compile(
-    r"(?P<sign>[-+−–])? ?(?P<before>[€$£¥￥]|[A-Z]{3} |kr\.? )? ?(?P<late_sign>[-−])?"
+    r"(?P<sign>[-+−–]|\((?=.*\)$))? ?(?P<before>[€$£¥￥]|[A-Z]{3} |kr\.? )? ?(?P<late_sign>[-−])?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,'’]|\s(?=[0-9]{3}))*)(?P<power>[eE][-+]?[0-9]{1,3})?"
-    r"\s?(?P<after>(?:[^\W\d_]|[%€$£¥¢/]){0,12}\.?|-)"
+    r"\s?(?P<after>(?:[^\W\d_]|[%€$£¥¢/]){0,12}\.?|-)\)?"
 )
 _SAMPLE = 300
 

@@ -16,8 +16,8 @@ _MARKS = (
 _LATIN = ("cp1252", "cp1250", "cp850", "mac_roman")
 _OTHER = ("gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253")
 _PROBE_BYTES = 100_000
-# Bytes that Western text rarely has next to a letter, but Polish, Czech, DOS and Mac text often has.
-_ODD_IN_A_WORD = re.compile(r"[A-Za-z][³¹¿¥£¯ƒ„†‡ˆ‰‹ŒŸšž‚\ufffd][a-z]")
+_STRAY = re.compile("[\udc80-\udcff]")
+_EUROPEAN = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüýßœąćęłńśźżčďěňřšťůžőű€£°²–’")
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str, bool]:
@@ -30,10 +30,10 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, bool]:
     except LookupError:
         raise InputError(f"{encoding!r} is not a known encoding. Try utf-8, cp1252 or gb18030.") from None
     except ValueError:
-        if encoding or (chosen and chosen != "utf-8"):
+        if chosen not in (None, "utf-8"):
             raise InputError(f"The file is not valid {chosen} text. Save it as UTF-8, or set the encoding.") from None
-        chosen, guessed = _legacy(data), True
-        text = data.removeprefix(codecs.BOM_UTF8).decode(chosen, errors="replace")
+        text, chosen = _mended(data, chosen is not None)
+        guessed = True
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > 10:
         raise InputError("This is not a CSV, TSV, Excel or JSON file.")
@@ -52,21 +52,39 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
+def _mended(data: bytes, is_utf8: bool) -> tuple[str, str]:
+    """Text that is not UTF-8, or that is but for a few letters pasted in from a Western code page."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    odd = re.sub(r"[\x00-\x7f]+", "", text[: 20 * _PROBE_BYTES])
+    if is_utf8 or 0 < len(_STRAY.findall(odd)) * 3 <= len(odd):
+        stray = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+        return text.translate(stray), "utf-8"
+    encoding = _legacy(data)
+    return data.decode(encoding, errors="replace"), encoding
+
+
 def _legacy(data: bytes) -> str:
     """The code page in which the most column names make sense. Statistics settle the rest."""
     probe = b"\n".join(line for line in data[: 20 * _PROBE_BYTES].splitlines() if not line.isascii())[:_PROBE_BYTES]
+    header = b"\n".join(line for line in probe[:5000].splitlines() if not re.search(rb"[0-9]:[0-9]", line))
     known = {}
     for encoding in (*_LATIN, _OTHER[0]):
-        cells = re.split(r"[,;\t|\n]", probe[:3000].decode(encoding, errors="replace"))
+        cells = re.split(r"[,;\t|\n]", header.decode(encoding, errors="replace"))
         known[encoding] = sum(is_known(cell) or "€" in cell for cell in cells if "\ufffd" not in cell)
     best = max(known, key=known.__getitem__)
     if best != "cp1252":
         return best
     # Accents stand alone among plain letters. Other scripts come in runs.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", probe))) * 2 > len(re.findall(rb"[\x80-\xff]", probe))
-    if not in_runs and not _ODD_IN_A_WORD.search(probe.decode("cp1252", errors="replace")):
-        return "cp1252"
+    if not in_runs:
+        return max(
+            _LATIN, key=lambda page: sum(letter in _EUROPEAN for letter in probe.decode(page, "replace").lower())
+        )
+    # Everyday Chinese keeps to the first level of GB 2312. Cyrillic bytes fall in the second.
+    pairs = re.findall(rb"[\x80-\xff].?", probe)
+    if sum(len(pair) == 2 and 0xA1 <= pair[0] < 0xD8 and pair[1] > 0xA0 for pair in pairs) > 0.9 * len(pairs):
+        return "gb18030"
     from charset_normalizer import from_bytes
 
-    match = from_bytes(probe, cp_isolation=list(_OTHER if in_runs else _LATIN)).best()
+    match = from_bytes(probe, cp_isolation=list(_OTHER)).best()
     return match.encoding if match else "cp1252"

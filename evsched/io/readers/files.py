@@ -1,5 +1,6 @@
 """From bytes of any format to a reading."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -36,8 +37,12 @@ def _text_sheet(data: bytes, encoding: str | None) -> Sheet:
         raise InputError("The file is empty.")
     if text[:1000].lstrip().lower().startswith(("<?xml", "<!doctype", "<html", "<table", "%pdf")):
         raise InputError("This is a web page, XML or PDF. Export the table as CSV, Excel or JSON.")
+    # Text copied from a page may come with its code fence or a comment. Its line ends stay, for the line numbers.
+    if wrapping := re.match(r"(?:(?:```|//).*\n)+", text):
+        text = "\n" * wrapping[0].count("\n") + text[wrapping.end() :].rstrip().removesuffix("```")
     sheet = read_json(text) if is_json(text) else read_delimited(text)
-    notes = (f"The text is not UTF-8, and was read as {encoding}.",) if guessed else ()
+    read_as = "stray bytes were read as cp1252" if encoding == "utf-8" else f"it was read as {encoding}"
+    notes = (f"The text is not valid UTF-8, so {read_as}.",) if guessed else ()
     return replace(sheet, recognised={"encoding": encoding}, notes=notes)
 
 

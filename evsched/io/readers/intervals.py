@@ -41,7 +41,7 @@ def sorted_rows(report: Report, timeline: Timeline, values: np.ndarray) -> np.nd
     return np.delete(rows, again)
 
 
-def _lengths(times: np.ndarray, is_shape: bool) -> np.ndarray:
+def _lengths(report: Report, times: np.ndarray, is_shape: bool) -> np.ndarray:
     """How long each value lasts: until the next time, unless that is a break in an even run of steps."""
     steps = np.diff(times)
     usual = usual_step(times)
@@ -52,14 +52,16 @@ def _lengths(times: np.ndarray, is_shape: bool) -> np.ndarray:
         raise InputError("One time alone does not say how long its value lasts. Add the next row.")
     run = np.cumsum(np.append(0, steps[1:] != steps[:-1]))
     run_length = np.bincount(run)[run]
-    settled = (run_length >= 3) | (steps == usual) | ((run_length == 2) & (steps < usual))
-    if settled.mean() < 0.3:
+    at_edge = (run == 0) | (run == run[-1])
+    settled = (run_length >= 3) | (steps == usual) | ((run_length == 2) & ((steps < usual) | at_edge))
+    if settled.mean() < (0.75 if HOUR < usual < DAY else 0.4):
+        report.note("The times are uneven, so each value holds until the next.")
         typical = np.sort(steps)[len(steps) // 2]
         return np.append(np.where(steps > 20 * typical, typical, steps), steps[-1])
     places = np.arange(len(steps))
     before = np.maximum.accumulate(np.where(settled, places, -1))
     step = steps[np.where(before < 0, settled.argmax(), before)]
-    # Where the step grows, its first use starts a settled run. Days and months differ in length without being gaps.
+    # Days and months differ in length without being gaps.
     lengths = np.where(steps * 2 > step * 3, step, steps)
     return np.append(lengths, step[-1])
 
@@ -71,13 +73,15 @@ def to_intervals(report: Report, timeline: Timeline, rows: np.ndarray) -> Interv
         keep = slice(1, None) if timeline.marks_end else slice(-1)
         rows, times = rows[keep], times[keep]
     if timeline.marks_end:
-        return Intervals(rows, times - _lengths(MIDNIGHT - (times[::-1] - MIDNIGHT), timeline.is_shape)[::-1], times)
+        return Intervals(
+            rows, times - _lengths(report, MIDNIGHT - (times[::-1] - MIDNIGHT), timeline.is_shape)[::-1], times
+        )
     if timeline.ends is None:
-        return Intervals(rows, times, times + _lengths(times, timeline.is_shape))
+        return Intervals(rows, times, times + _lengths(report, times, timeline.is_shape))
     ends = timeline.ends[rows]
     unknown = ~(ends > times)
     if unknown.any():
-        ends = np.where(unknown, times + _lengths(times, timeline.is_shape), ends)
+        ends = np.where(unknown, times + _lengths(report, times, timeline.is_shape), ends)
     # 00:14:59 and 00:59 are the last second and the last minute of an interval.
     for last in (SECOND, MINUTE):
         ends = np.where(((ends + last - times) % (5 * MINUTE) == ZERO) & (ends - times > 5 * MINUTE), ends + last, ends)

@@ -75,7 +75,7 @@ def counter_column(sheet: Sheet) -> str | None:
 
 def _join_clock(sheet: Sheet) -> Sheet:
     """Hour and minute in columns of their own."""
-    hour, minute = counter_column(sheet), _named(sheet, words.MINUTE)
+    hour, minute = _named(sheet, words.HOUR), _named(sheet, words.MINUTE)
     if not hour or not minute or sheet.of_kind("clock", "datetime"):
         return sheet
     cells = _joined(sheet.columns[hour], ":", pc.utf8_lpad(sheet.columns[minute], 2, "0"))

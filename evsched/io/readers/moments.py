@@ -28,6 +28,10 @@ def closes(name: str) -> bool:
     return words.PLUG_OUT(name) or words.END(name)
 
 
+def is_span(name: str) -> bool:
+    return words.DURATION(name) or words.MAYBE_DURATION(name)
+
+
 @dataclass(frozen=True)
 class Moment:
     """A time in one column, or in two."""
@@ -73,7 +77,7 @@ def _numeric_clock(cells: list[str]) -> bool:
         all(re.fullmatch(pattern, cell) for cell in cells) and (needed is None or any(map(needed, cells)))
         for pattern, needed in (
             (r"([01]?\d|2[0-4])\.[0-5]\d", None),
-            (r"([01]?\d|2[0-4])?[0-5]?\d", lambda cell: len(cell) == 4),
+            (r"([01]?\d|2[0-4])?[0-5]?\d", lambda cell: len(cell) >= 3 and int(cell) > 300),
             (r"0|1|0[.,]\d+", lambda cell: len(cell) > 1),
         )
     )
@@ -91,8 +95,11 @@ def time_kinds(sheet: Sheet) -> dict[str, str]:
         elif kind == "number" and _may_be_time(name):
             if found := _numeric_kind(cells):
                 kinds[name] = found
-            elif words.TIME(name) and not words.DURATION(name) and _numeric_clock(cells):
+            elif not is_span(name) and _numeric_clock(cells):
                 kinds[name] = "clock"
+    # Beside whole times, a number such as 18.30 is more likely to be something else.
+    if "date" not in kinds.values() and "datetime" in kinds.values():
+        kinds = {name: kind for name, kind in kinds.items() if kind != "clock" or sheet.kinds[name] == "clock"}
     if not kinds:
         numeric = {name: _numeric_kind(sheet.samples[name]) for name in sheet.of_kind("number")}
         return {name: kind for name, kind in numeric.items() if kind == "datetime" and not words.is_known(name)}
@@ -102,17 +109,30 @@ def time_kinds(sheet: Sheet) -> dict[str, str]:
 def _may_be_time(name: str) -> bool:
     other = (words.IDENTIFIER, words.METER, words.ENERGY, words.POWER, words.SOC, words.PRICE, words.MONEY, words.ZONE)
     named = words.TIME(name) or opens(name) or closes(name) or words.CREATED(name)
-    return named and not any(found(name) for found in other)
+    return named and not words.DURATION(name) and not any(found(name) for found in other)
 
 
-def find_moments(sheet: Sheet) -> list[Moment]:
-    """Every time in the sheet. A clock column is paired with the date that it most likely belongs to."""
+def _is_length(name: str, kinds: dict[str, str]) -> bool:
+    """'Connection time' is when the car was connected, unless another column says when it came."""
+    if not words.MAYBE_DURATION(name) or words.START(name) or closes(name):
+        return False
+    others = [other for other, kind in kinds.items() if kind != "date" and other != name]
+    if words.PLUG_IN(name):
+        return any(opens(other) or kinds[other] == "datetime" for other in others)
+    return words.CHARGING(name) or words.WHOLE_STAY(name) or words.IDLE(name) or not all(map(is_span, others))
+
+
+def find_moments(sheet: Sheet, has_spans: bool) -> list[Moment]:
+    """Every time in the sheet. A clock column is paired with the date that it most likely belongs to.
+
+    `has_spans` says that 2:30 may also be a length of time, as in a log.
+    """
     kinds = time_kinds(sheet)
     place = {name: index for index, name in enumerate(sheet.columns)}
     dates = [name for name, kind in kinds.items() if kind == "date"]
     moments = [Moment(name) for name, kind in kinds.items() if kind == "datetime"]
     for clock in (name for name, kind in kinds.items() if kind == "clock"):
-        if words.DURATION(clock) and not (words.START(clock) or closes(clock) or words.PLUG_IN(clock)):
+        if words.DURATION(clock) or (has_spans and _is_length(clock, kinds)):
             continue
 
         def nearness(date: str, clock: str = clock) -> tuple[int, int, float]:
@@ -162,11 +182,7 @@ def _parts(sheet: Sheet, name: str, is_clock: bool) -> tuple[Parts, Parts | None
         scaled = values / 1000**power
         seconds = np.where((scaled > _EPOCH_S[0]) & (scaled < _EPOCH_S[1]), scaled, seconds)
     valid = ~np.isnan(seconds)
-    # A serial date with five decimals is good to a second, so one that is a second off a minute is on it.
-    seconds = np.nan_to_num(seconds).round()
-    seconds = np.where(
-        is_serial & np.isin(seconds % 60, (1, 59)) & (max(map(len, sample)) <= 11), (seconds / 60).round() * 60, seconds
-    )
+    seconds = np.nan_to_num(seconds).round().astype(np.int64)
     written = np.where(valid, seconds.astype("datetime64[s]").astype(str), "")
     parts, _ = take_apart(text_array(written).take(codes))
     return replace(parts, offset_min=np.where(valid & ~is_serial, 0.0, np.nan)[codes]), None
@@ -177,13 +193,15 @@ class Times:
 
     def __init__(self, report: Report, moment: Moment) -> None:
         self.moment = moment
-        self._date, date_end = _parts(report.sheet, moment.date, False) if moment.date else (None, None)
+        date, date_end = _parts(report.sheet, moment.date, False) if moment.date else (None, None)
+        self._date: Parts | None = date
         clock, clock_end = _parts(report.sheet, moment.clock, True) if moment.clock else (None, None)
         own = clock or self._date
         assert own is not None
         self._clock, self._end = own, clock_end or date_end
         self.dated = [(moment.date, self._date)] if moment.date and self._date else []
         self.has_clock = own.has_clock
+        self.only_midnight = not (own.clock > ZERO).any()
         self.reaches_24 = bool((own.clock == DAY).any())
 
     def _days(self, order: str) -> np.ndarray:

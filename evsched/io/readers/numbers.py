@@ -1,7 +1,7 @@
 """Numbers with either decimal mark, thousands separators and units, and durations."""
 
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +20,10 @@ _VALID = {
 }
 _GROUPING = re.compile(r"[\s'’]")
 _EITHER_WAY = r"^[^0-9.,]*[1-9][0-9]{0,2}[.,][0-9]{3}[^0-9.,]*$"
+
+
+Size = Literal["small", "large"]
+"""Whether a column's values must be below a thousand or well above one, which settles what 12,500 is."""
 
 
 class Numbers(NamedTuple):
@@ -45,7 +49,7 @@ def _marks_shown(cells: list[str]) -> set[str]:
     return marks
 
 
-def _decimal_mark(sheet: Sheet, name: str) -> str | None:
+def _decimal_mark(sheet: Sheet, name: str, size: Size | None) -> str | None:
     """The mark by which to read cells such as 1,234. None if the column has no mark at all."""
     cells = sheet.columns[name]
     shown = _marks_shown(sheet.samples[name])
@@ -61,8 +65,13 @@ def _decimal_mark(sheet: Sheet, name: str) -> str | None:
         return shown.pop()
     example = doubtful[0].as_py()
     written = "," if "," in example else "."
+    if not shown and size:
+        return written if size == "small" else {".": ",", ",": "."}[written]
+    # 987 beside 1.013 is a number that has passed a thousand.
+    whole = [int(cell) for cell in sheet.samples[name] if cell.isascii() and cell.isdigit() and len(cell) == 3]
+    passes_1000 = bool(whole) and max(whole) > 20 * _parse(example, written)[0]
     # Semicolons go with decimal commas. Elsewhere a point is a decimal point.
-    if not shown and (written == ",") == (sheet.separator == ";"):
+    if not shown and not passes_1000 and (written == ",") == (sheet.separator == ";"):
         return written
     raise AmbiguousInputError(f"Which is the decimal mark? {name!r} has {example!r}.", "decimal", (".", ","))
 
@@ -82,10 +91,10 @@ def _parse(cell: str, mark: str) -> tuple[float, str]:
     return -value if negative else value, (match["before"] or "") + match["after"].strip("-")
 
 
-def read_numbers(report: Report, name: str, decimal: str | None) -> Numbers:
+def read_numbers(report: Report, name: str, decimal: str | None, size: Size | None = None) -> Numbers:
     """A column as numbers. A cell that is clear by itself is read whatever mark the others have."""
     cells = report.sheet.columns[name]
-    mark = decimal or _decimal_mark(report.sheet, name)
+    mark = decimal or _decimal_mark(report.sheet, name, size)
     if mark:
         report.recognised.setdefault("decimal", mark)
     try:

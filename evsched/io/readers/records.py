@@ -22,7 +22,8 @@ def is_json(text: str) -> bool:
 
 def read_json(text: str) -> Sheet:
     document = _parse(text)
-    rows = max(_tables(document, _DEPTH), key=len, default=[document] if isinstance(document, dict) else [])
+    tables = _tables(document, _DEPTH) + ([[document]] if isinstance(document, dict) else [])
+    rows = max(tables, key=_cell_count, default=[])
     check_size(len(rows), 1)
     if rows and isinstance(rows[0], list):
         header = document.get("columns") if isinstance(document, dict) else None
@@ -53,6 +54,11 @@ def _parse(text: str) -> Any:
     except (ValueError, RecursionError):
         raise InputError("The JSON is nested too deeply, or has a number that is far too long.") from None
     return documents[0] if len(documents) == 1 else documents
+
+
+def _cell_count(rows: list[Any]) -> int:
+    cells = rows[0].values() if isinstance(rows[0], dict) else rows[0]
+    return len(rows) * sum(not isinstance(cell, dict | list) for cell in cells) or len(rows)
 
 
 def _tables(node: Any, depth: int) -> list[list[Any]]:

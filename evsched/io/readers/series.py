@@ -13,7 +13,7 @@ from evsched.io.readers.files import read_file
 from evsched.io.readers.intervals import Intervals, sorted_rows, to_intervals, to_table
 from evsched.io.readers.layouts import keep_group, straighten
 from evsched.io.readers.moments import time_kinds
-from evsched.io.readers.numbers import read_numbers
+from evsched.io.readers.numbers import Size, read_numbers
 from evsched.io.readers.report import Reading, Report
 from evsched.io.readers.series_times import choose_times, read_timeline
 from evsched.io.readers.session_columns import best
@@ -24,6 +24,7 @@ from evsched.model.reading import SeriesReading
 _RECOGNISE = SeriesReading()
 # Above this, a price with no unit may be in cents, per MWh, or in a small currency.
 _DEAREST_KWH = 5.0
+_SIZES: dict[str | None, Size] = {"W": "large", "Wh": "large", "per kWh": "small", "cents per kWh": "small"}
 
 
 def _is_helper(name: str) -> bool:
@@ -37,36 +38,19 @@ def _is_helper(name: str) -> bool:
         words.PERIOD,
         words.HOUR,
     )
-    has_unit = units.physical_unit(name) or words.PRICE(name) or words.LOAD(name) or words.ENERGY(name)
+    has_unit = units.physical_unit(name) or units.is_price(name) or words.LOAD(name) or words.ENERGY(name)
     return words.OTHER_QUANTITY(name) or (not has_unit and any(found(name) for found in calendar))
 
 
-def _is_price(name: str) -> bool:
-    folded = words.fold(name)
-    per_energy = units.price_unit(name) and ("/" in folded or " per " in folded or units.currency_in([name]))
-    return bool(
-        words.PRICE(name) or (per_energy and "kwh / h" not in folded and (words.MONEY(name) or not _is_load(name)))
-    )
-
-
 def _is_load(name: str) -> bool:
-    return (
-        words.LOAD(name)
-        or words.POWER(name)
-        or (
-            words.ENERGY(name)
-            and "/ kwh" not in words.fold(name)
-            and "/ mwh" not in words.fold(name)
-            and not units.currency_in([name])
-        )
-    )
+    return words.LOAD(name) or words.POWER(name) or words.ENERGY(name)
 
 
 def _load_rank(name: str) -> float:
     if name.lower() == "base_kw":
         return 9
     unit = units.physical_unit(name)
-    if _is_helper(name) or _is_price(name) or (words.MONEY(name) and not unit) or "%" in name:
+    if _is_helper(name) or units.is_price(name) or (words.MONEY(name) and not unit) or "%" in name:
         return 0
     if not (unit or _is_load(name)):
         return 1
@@ -76,7 +60,7 @@ def _load_rank(name: str) -> float:
 def _price_rank(name: str) -> float:
     if name.lower() == "price":
         return 9
-    if _is_price(name):
+    if units.is_price(name):
         return 3
     if _is_helper(name) or _is_load(name) or units.physical_unit(name):
         return 0
@@ -135,14 +119,28 @@ def _value_column(sheet: Sheet, options: SeriesReading, kind: _Kind, time_names:
     if len(names) > 1:
         # Row numbers and columns of zeros are no real choice.
         names = [name for name in names if not _is_filler(sheet, name, kind)] or names
+    if kind is _LOAD and len(names) == 2 and (power := _power_of_twins(sheet, names, options)):
+        return power
     if any(sheet.samples[name] != sheet.samples[names[0]] for name in names[1:]):
         raise AmbiguousInputError(f"Which column is the {kind.noun}?", "value", names)
     return names[0]
 
 
+def _power_of_twins(sheet: Sheet, names: list[str], options: SeriesReading) -> str | None:
+    """The power column, where the other one is the same load as energy."""
+    power, energy = sorted(names, key=lambda name: units.physical_unit(name) in units.ENERGY)
+    if units.physical_unit(power) not in units.POWER or units.physical_unit(energy) not in units.ENERGY:
+        return None
+    one, other = (np.nan_to_num(read_numbers(Report(sheet), name, options.decimal).values) for name in (power, energy))
+    agree = np.allclose(one * other.sum(), other * one.sum(), rtol=0, atol=0.02 * abs(one.max() * other.sum()))
+    return power if agree else None
+
+
 def _is_filler(sheet: Sheet, name: str, kind: _Kind) -> bool:
     cells = sheet.columns[name]
-    counts_rows = kind.rank(name) == 1 and cells[:3].to_pylist() in (["0", "1", "2"], ["1", "2", "3"])
+    counts_rows = (
+        kind.rank(name) == 1 and cells[:2].to_pylist() in (["0", "1"], ["1", "2"]) and name == next(iter(sheet.columns))
+    )
     return counts_rows or not any(cell.strip("0.,") for cell in cells.unique().to_pylist())
 
 
@@ -153,7 +151,7 @@ def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, kind: _Kind
     report = Report(sheet)
     report.skip_totals()
     report.recognised["value"] = name
-    numbers = read_numbers(report, name, options.decimal)
+    numbers = read_numbers(report, name, options.decimal, _SIZES.get(options.unit or kind.unit_named(name)))
     values, has_value = numbers.values, ~np.isnan(numbers.values)
     stated, own_sizes = units.stated_units(sheet, name, numbers, kind.sizes, kind.unit_named)
     unit = options.unit or stated

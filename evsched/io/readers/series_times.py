@@ -44,7 +44,8 @@ class Timeline(NamedTuple):
 
 
 def choose_times(sheet: Sheet, wanted: str | None, has_site_zone: bool) -> TimeColumns:
-    moments = [moment for moment in find_moments(sheet) if not words.CREATED(moment.label)] or find_moments(sheet)
+    found = find_moments(sheet, has_spans=False)
+    moments = [moment for moment in found if not words.CREATED(moment.label)] or found
     counter = counter_column(sheet)
     timed = [moment for moment in moments if moment.clock or len(set(sheet.samples[moment.names[0]])) > 1]
     if wanted:
@@ -52,7 +53,7 @@ def choose_times(sheet: Sheet, wanted: str | None, has_site_zone: bool) -> TimeC
         if names[-1] == counter:
             dates = [Moment(names[0])] if len(names) == 2 else [moment for moment in moments if not moment.clock]
             return TimeColumns(next(iter(dates), None), counter=counter)
-        time = given_moment(sheet, moments, wanted, "time")
+        time = given_moment(sheet, found, wanted, "time")
     elif moments:
         # UTC is safe from clock changes, but is of use only if we know the site's zone.
         time = max(
@@ -165,6 +166,18 @@ def _zone_shown(stamps: Stamps, has_value: np.ndarray, marks_end: bool) -> tzinf
     return best
 
 
+def _tidied(wall: np.ndarray, is_shape: bool) -> np.ndarray:
+    """Mend two habits of meters: stamps a few seconds early or late, and 00:00 for the 24:00 of the same date."""
+    nearest = (wall + 30 * SECOND).astype("datetime64[m]").astype(wall.dtype)
+    step = usual_step(nearest)
+    if step < 5 * MINUTE:
+        return wall
+    ends_day = np.append(False, (np.diff(nearest) == step - DAY) & ((nearest[1:] - MIDNIGHT) % DAY == ZERO))
+    # A daily shape may run from noon to noon.
+    ends_day[:-1] &= not is_shape
+    return np.where(ends_day & (step <= HOUR), nearest + DAY, nearest)
+
+
 def _marks_end(report: Report, times: Times, wall: np.ndarray) -> bool:
     if closes(times.moment.role):
         return True
@@ -218,10 +231,8 @@ def read_timeline(
     if ends and columns.end and columns.end.date == columns.time.date:
         ends = Stamps(ends.wall + np.where(ends.wall < starts.wall, DAY, ZERO), ends.offset_min)
     wall = np.where(report.usable, starts.wall, NO_TIME)
-    if ends is None and (step := usual_step((wall + 30 * SECOND).astype("datetime64[m]"))) >= 5 * MINUTE:
-        # Loggers stamp a few seconds early or late.
-        nearest = (wall + 30 * SECOND).astype("datetime64[m]").astype(wall.dtype)
-        wall = nearest if (step != usual_step(wall) or (wall != nearest)[report.usable].mean() < 1) else wall
+    if ends is None:
+        wall = _tidied(wall, is_shape=columns.time.date is None)
     starts = zones.offsets_from_column(report, Stamps(wall, starts.offset_min), opens)
     marks_end = not (ends or columns.counter) and (stamp == "end" if stamp else _marks_end(report, times, wall))
     if columns.time.date is None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from evsched.io.readers import units
 from evsched.io.readers import vocabulary as words
-from evsched.io.readers.moments import closes, opens
+from evsched.io.readers.moments import closes, is_span, opens
 from evsched.io.readers.sheet import Sheet
 from evsched.model.reading import NO_COLUMN
 
@@ -26,7 +26,7 @@ def optional_column(sheet: Sheet, given: str | None, option: str, names: Iterabl
 
 
 def _is_money(name: str) -> bool:
-    return words.PRICE(name) or words.MONEY(name) or "/ kwh" in words.fold(name)
+    return units.is_price(name) or words.MONEY(name)
 
 
 def energy_rank(name: str) -> float:
@@ -37,13 +37,13 @@ def energy_rank(name: str) -> float:
     if words.CAPACITY(name) or words.SOC(name) or "%" in name or (words.IDENTIFIER(name) and not has_unit):
         return 0
     # 'Amount (kWh)' is energy, and 'Energy cost' is not.
-    if _is_money(name) and (not has_unit or words.PRICE(name) or units.currency_in([name]) or "cost" in name.lower()):
+    if units.is_price(name) or (words.MONEY(name) and not (has_unit and words.AMOUNT(name))):
         return 0
     if (opens(name) and not words.PLUG_IN(name)) or (closes(name) and not has_unit) or is_counter(name):
         return 0
-    if has_unit or (words.ENERGY(name) and not words.DURATION(name)):
+    if has_unit or (words.ENERGY(name) and not is_span(name)):
         return 2 if words.SIDE_ENERGY(name) or closes(name) or unit in units.POWER else 3
-    return words.WEAK_ENERGY(name) and not (words.TIME(name) or words.DURATION(name) or words.POWER(name))
+    return words.WEAK_ENERGY(name) and not (words.TIME(name) or is_span(name) or words.POWER(name))
 
 
 def is_counter(name: str) -> bool:
@@ -106,4 +106,6 @@ def site_rank(name: str) -> float:
         return 0
     if words.SITE(name):
         return 4 - words.IDENTIFIER(name)
-    return words.STATION(name) * (2 - words.IDENTIFIER(name))
+    return words.STATION(name) * (2 - words.IDENTIFIER(name)) or 1.5 * (
+        words.ADDRESS(name) and not words.EQUIPMENT(name)
+    )

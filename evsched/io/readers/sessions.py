@@ -12,8 +12,8 @@ from evsched.io.readers import session_columns as pick
 from evsched.io.readers import units, zones
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers.files import read_file
-from evsched.io.readers.moments import closes, opens, time_kinds
-from evsched.io.readers.numbers import read_numbers
+from evsched.io.readers.moments import closes, is_span, opens, time_kinds
+from evsched.io.readers.numbers import Size, read_numbers
 from evsched.io.readers.report import Reading, Report, counted
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.stamps import HOUR
@@ -24,6 +24,7 @@ from evsched.model.reading import NO_COLUMN, SessionsReading
 _Columns = dict[str, np.ndarray]
 _RECOGNISE = SessionsReading()
 _FASTEST_KW = 1500
+_SIZES: dict[str | None, Size] = {"kWh": "small", "kW": "small", "Wh": "large", "W": "large"}
 
 
 def read_sessions(
@@ -39,7 +40,7 @@ def read_sessions(
 
 
 def _fits(sheet: Sheet) -> bool:
-    return any(map(opens, sheet.columns)) and any(closes(name) or words.DURATION(name) for name in sheet.columns)
+    return any(map(opens, sheet.columns)) and any(closes(name) or is_span(name) for name in sheet.columns)
 
 
 def _read(sheet: Sheet, options: SessionsReading, site: tzinfo | None) -> Reading:
@@ -91,7 +92,9 @@ def _energies(report: Report, options: SessionsReading, numeric: list[str], stay
     sheet = report.sheet
     capacity = pick.optional_column(sheet, options.capacity, "capacity", numeric, pick.capacity_rank)
     soc = pick.optional_column(sheet, options.soc_arrival, "soc_arrival", numeric, pick.soc_arrival_rank)
-    logged = pick.best(numeric, pick.energy_rank)
+    logged = pick.best(numeric, pick.energy_rank) or [
+        name for name in numeric if name != capacity and units.physical_unit(sheet.samples[name][0]) in units.ENERGY
+    ]
     if (pair := pick.meter_pair(numeric)) and (not logged or pick.energy_rank(logged[0]) < 3):
         logged = [pair]
     if options.energy is not None:
@@ -122,8 +125,17 @@ def _is_printed_battery(sheet: Sheet, options: SessionsReading) -> bool:
 
 def _unnamed_energy(report: Report, numeric: list[str]) -> str:
     sheet = report.sheet
-    other = (words.is_known, words.MONEY, words.SESSION, words.USER, words.EQUIPMENT, words.STATION, words.METER)
-    names = [name for name in numeric if not any(found(name) for found in other)]
+    other = (
+        words.is_known,
+        is_span,
+        words.MONEY,
+        words.SESSION,
+        words.USER,
+        words.EQUIPMENT,
+        words.STATION,
+        words.METER,
+    )
+    names = [name for name in numeric if words.VALUE(name) or not any(found(name) for found in other)]
     if not names:
         raise InputError(
             f"No energy column was found, nor a battery capacity with a state of charge on arrival. {sheet.listing()}"
@@ -144,7 +156,8 @@ def _typical(values: np.ndarray) -> float:
 def _energy_kwh(report: Report, options: SessionsReading, label: str, stay_h: np.ndarray | None) -> np.ndarray:
     """A column of energies, or the difference of two meter readings."""
     names = report.sheet.find_pair(label, "energy", pick.MINUS)
-    numbers = read_numbers(report, names[0], options.decimal)
+    size = _SIZES.get(options.energy_unit or units.physical_unit(label)) if len(names) == 1 else None
+    numbers = read_numbers(report, names[0], options.decimal, size)
     values = numbers.values
     if len(names) == 2:
         values = (values - read_numbers(report, names[1], options.decimal).values).round(6)
@@ -168,8 +181,8 @@ def _logged(report: Report, options: SessionsReading, label: str, stay_h: np.nda
     report.recognised["energy"] = label = pick.MINUS.join(names)
     energy = _energy_kwh(report, options, label, stay_h)
     report.skip_unread(np.isnan(energy), "energy", names[0])
-    if (typical := _typical(energy)) > 1500:
-        report.note(f"A typical session has {typical:,.0f} kWh. Check the unit and the decimal mark of {label!r}.")
+    if (typical := _typical(energy)) > 1500 or 0 < typical < 0.1:
+        report.note(f"A typical session has {typical:g} kWh. Check the unit and the decimal mark of {label!r}.")
     # Our own tables list every car, a full one too, and say how much of its energy it needs.
     need = next((name for name in sheet.columns if name.lower() == "need_kwh" and name != label), None)
     if need is None:
@@ -229,7 +242,7 @@ def _power(
     name = pick.optional_column(sheet, options.power, "power", free, pick.power_rank)
     if name is None:
         return None
-    numbers = read_numbers(report, name, options.decimal)
+    numbers = read_numbers(report, name, options.decimal, _SIZES.get(options.power_unit or units.physical_unit(name)))
     stated, own = units.stated_units(sheet, name, numbers, units.POWER, units.physical_unit)
     unit = options.power_unit or stated or ("W" if _typical(numbers.values) > _FASTEST_KW else "kW")
     power_kw = units.convert(numbers.values, units.POWER[unit], own)

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,11 +13,12 @@ import pyarrow.compute as pc
 
 from evsched.errors import InputError
 from evsched.io.readers import vocabulary as words
-from evsched.io.readers.cells import MISSING, TIME_KINDS, Kind, cell_kind, column_kind, sample
+from evsched.io.readers.cells import MISSING, TIME_KINDS, Kind, cell_kind, column_kind, distinct, sample, text_array
 
 HEAD_ROWS = 120
 """The header is looked for in this many filled rows."""
 _PADDING = " \t\r\n\u00a0\u202f\u3000\ufeff\u200b\u200e\u200f\x00\x1a"
+_WIDE_DIGIT = re.compile("[０-９]")
 _UNIT_CELL = re.compile(r"[\[(]?(?:[km]?wh?|%|h|min|s|.{1,8}/ ?[km]wh)[\])]?", re.IGNORECASE)
 
 
@@ -77,9 +79,17 @@ class Sheet:
         return f"The columns are {', '.join(names[:30])}{' and more' if len(names) > 30 else ''}."
 
 
+def _one_spelling(text: str) -> str:
+    """Plain spaces, composed accents, and plain digits for full-width ones."""
+    return unicodedata.normalize("NFKC" if _WIDE_DIGIT.search(text) else "NFC", text).replace("\u00a0", " ")
+
+
 def trim(cells: pa.Array) -> pa.Array:
     """Cells without padding, and without the ="007" by which exports make a spreadsheet keep text."""
     cells = pc.utf8_trim(cells, _PADDING)
+    if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        texts, codes = distinct(cells)
+        cells = text_array([_one_spelling(text) for text in texts]).take(codes)
     if pc.any(pc.starts_with(cells, '="')).as_py():
         return pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
     return cells
@@ -107,15 +117,22 @@ def _header_score(row: Sequence[str]) -> int:
 def find_header(rows: Sequence[Sequence[str]]) -> tuple[range, int]:
     """Which rows are the header, and how good it is. With no header, an empty range before the first data."""
     is_data = [_is_data(row) for row in rows]
-    best, best_score, data_seen = None, 0, 0
+    is_timed = [
+        data and any(cell_kind(cell) in TIME_KINDS for cell in row) for data, row in zip(is_data, rows, strict=True)
+    ]
+    best, best_score = None, 0
     for index, row in enumerate(rows):
-        score = _header_score(row)
-        if score > best_score and any(is_data[index + 1 : index + 5]):
-            best, best_score, data_seen = index, score, 0
-        elif best is not None and is_data[index] and any(cell_kind(cell) in TIME_KINDS for cell in row):
-            data_seen += 1
-            if data_seen > 25:
-                break
+        above = sum(is_timed[best + 1 : index]) if best is not None else 0
+        if above > 25:
+            break
+        score = _header_score(row) if any(is_data[index + 1 : index + 5]) else 0
+        if above:
+            # A small table of facts about the meter may stand above the real one.
+            is_new = score >= 2 + sum(map(bool, row)) and best is not None and row != rows[best] and not is_data[index]
+            if is_new and sum(is_timed[index + 1 :]) >= above and (above <= 2 or score > best_score):
+                best, best_score = index, score
+        elif score > best_score:
+            best, best_score = index, score
     if best is None:
         first = is_data.index(True) if any(is_data) else len(rows)
         return range(first, first), 0
@@ -151,15 +168,16 @@ def from_grid(grid: Sequence[pa.Array], lines: np.ndarray, widths: np.ndarray | 
     names = _names([head[index] for index in header], len(grid))
     overlong = np.zeros(len(body), dtype=bool)
     if header and widths is not None and (width := widths[rows[header.start]]) < len(grid):
-        overlong = filled[width:, body].any(axis=0)
+        overlong |= filled[width:, body].any(axis=0)
         # A remark after many rows is an unnamed column. A number there is the far half of '7,5'.
         if overlong.mean() > 0.2 and column_kind(sample(grid[width].take(body))) != "number":
             overlong[:] = False
     unbroken = body[-1] - body[0] + 1 == len(body)
+    in_use = filled[:, rows[header.start :]].max(axis=1)
     columns = {
         name: cells.slice(body[0], len(body)) if unbroken else cells.take(body)
-        for name, cells, used in zip(names, grid, filled[:, rows[header.start :]].any(axis=1), strict=True)
+        for name, cells, used in zip(names, grid, in_use, strict=True)
         if used
     }
-    title = "\n".join(" ".join(filter(None, row)) for row in head[: header.start])
+    title = "\n".join("\t".join(filter(None, row)) for row in head[: header.start])
     return Sheet(columns, lines[body], overlong, title)

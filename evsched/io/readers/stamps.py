@@ -158,9 +158,10 @@ def _infer_order(report: Report, columns: Sequence[tuple[str, Parts]], leaps: Ca
     if agreed:
         counts = {order: leaps(order) for order in orders}
         likely = [order for order in orders if counts[order] == min(counts.values())]
-        # With slashes, a short year comes last unless the dates say otherwise.
-        if len(likely) > 1 and "-" not in marks:
-            likely = [order for order in likely if order != "year-first"]
+        # With slashes, a short year comes last, unless that scatters the dates over more years.
+        if "year-first" in likely[1:] and "-" not in marks:
+            spans = [np.ptp(dates[order][valid[best]]) for order in likely]
+            likely = likely[:-1] if spans[-1] >= min(spans[:-1]) else likely
         if len(likely) == 1:
             report.note(f"The dates could be read in several orders, and were read {likely[0]}, which fits them best.")
             return likely[0]

@@ -9,10 +9,11 @@ from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers import zones
 from evsched.io.readers.cells import distinct
-from evsched.io.readers.moments import Moment, Times, closes, find_moments, given_moment, opens
+from evsched.io.readers.moments import Moment, Times, closes, find_moments, given_moment, is_span, opens, time_kinds
 from evsched.io.readers.numbers import HOURS, duration_h, read_numbers, time_unit
 from evsched.io.readers.report import Report, counted
 from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.spellings import shape_of, spellings
 from evsched.io.readers.stamps import DAY, HOUR, NO_SPAN, SECOND, ZERO, Stamps, settle_order
 from evsched.model.reading import NO_COLUMN, SessionsReading
 
@@ -51,7 +52,7 @@ def _duration_columns(sheet: Sheet, used: list[str]) -> list[str]:
     names = [
         name
         for name in sheet.of_kind("number", "clock", "text")
-        if words.DURATION(name) and name not in used and not (words.IDLE(name) or words.MONEY(name))
+        if is_span(name) and name not in used and not (words.IDLE(name) or words.MONEY(name))
         if not (words.ENERGY(name) or opens(name) or closes(name)) or words.WHOLE_STAY(name)
         if sheet.kinds[name] != "text" or any(duration_h(cell, False) >= 0 for cell in sheet.samples[name][:20])
     ]
@@ -62,8 +63,11 @@ def _duration_columns(sheet: Sheet, used: list[str]) -> list[str]:
 def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | str]:
     """The arrival, and the departure or the name of a duration column."""
     sheet = report.sheet
-    found = find_moments(sheet)
-    moments = [moment for moment in found if moment.date and (moment.clock or sheet.kinds[moment.date] != "date")]
+    found = find_moments(sheet, has_spans=True)
+    bare_dates = [
+        name for name, kind in time_kinds(sheet).items() if kind == "date" and sheet.kinds[name] != "datetime"
+    ]
+    moments = [moment for moment in found if moment.date and (moment.clock or moment.date not in bare_dates)]
     arrival = given_moment(sheet, found, options.arrival, "arrival") if options.arrival else None
     departure = given_moment(sheet, found, options.departure, "departure") if options.departure else None
     duration = None
@@ -81,13 +85,17 @@ def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | 
         arrival = _one(sheet, named or unnamed, "arrival", "Which column is the arrival?")
     if arrival.date is None:
         raise InputError(f"The arrivals in {arrival.label!r} have no date. Write them as 2026-01-14 18:30.")
+    if not (departure or duration) and any(
+        len(spellings(shape_of(cell))) == 2 for cell in sheet.samples[arrival.names[-1]]
+    ):
+        departure = arrival
     if departure or duration:
         return arrival, departure or duration or ""
     # A clock time with no date column of its own is on the day of the arrival, or the next.
     free = [Moment(moment.date or arrival.date, moment.clock) for moment in found if moment in moments or moment.clock]
     free = [moment for moment in free if moment != arrival]
     named = _best(free, _departure_rank)
-    durations = _duration_columns(sheet, arrival.names)
+    durations = _duration_columns(sheet, [*arrival.names, *(name for moment in free for name in moment.names)])
     if named:
         return arrival, _one(sheet, named, "departure", "Which column is the departure?")
     if len(durations) > 1:
@@ -119,7 +127,7 @@ def _durations(report: Report, name: str, options: SessionsReading) -> np.ndarra
     if sheet.kinds[name] == "number" and np.isnan(hours).mean() > 0.5:
         # The d of "durée d'occupation" is no unit.
         named = [time_unit(word) for word in name_words if len(word) > 1 or word == name_words[-1]]
-        unit = options.duration_unit or next(filter(None, reversed(named)), None)
+        unit = next(filter(None, [options.duration_unit, *named[::-1]]), None)
         if unit is None:
             question = f"In which unit is {name!r}? It has values such as {sheet.samples[name][0]}."
             raise AmbiguousInputError(question, "duration_unit", list(HOURS))
@@ -152,11 +160,14 @@ def read_stays(
     stamps = [zones.offsets_from_column(report, start, opens)]
     if departures:
         report.recognised["departure"] = departures.moment.label
-        end = departures.stamps(order)
-        if departures.moment.date == first.date:
+        end = departures.ends(order) or departures.stamps(order)
+        if departures.moment.date == first.date and departures.moment.clock:
             end = Stamps(end.wall + np.where(end.wall < start.wall, DAY, ZERO), end.offset_min)
+            report.note("The departures have no date of their own, so each stay was taken to be shorter than a day.")
         departures.skip_unread(report, end, "departure")
         stamps.append(zones.offsets_from_column(report, end, closes))
+    if arrivals.only_midnight and (departures is None or departures.only_midnight):
+        report.note("Every time in the file is midnight. Check that the clock times have not been lost.")
     bare, zone = zones.file_zone(report, stamps, first.label, options.timezone)
     arrive = zones.to_instants(stamps[0], bare or site)
     unsure = arrive.skipped | (arrive.early < arrive.late)

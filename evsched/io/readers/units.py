@@ -17,7 +17,7 @@ POWER = {"kW": 1.0, "W": 1000.0, "MW": 0.001}
 PRICE = {"per kWh": 1.0, "per MWh": 1000.0, "cents per kWh": 100.0}
 
 _PHYSICAL = {
-    "kWh": Words("kwh <kw_h> <kw_hr kilowatt_(hour|stund|heure|uur|tim) 千瓦时 <度> 度数"),
+    "kWh": Words("kwh <kw_hr kilowatt_(hour|stund|heure|uur|tim) 千瓦时 <度> 度数"),
     "MWh": Words("mwh megawatt_(hour|stund) 兆瓦时"),
     "Wh": Words("<wh> (energy|energie|total)wh <watt_(hour|stund) 瓦时"),
     "kW": Words("<kw> kw$ kilowatt 千瓦"),
@@ -27,10 +27,10 @@ _PHYSICAL = {
 _BRACKETED_WATT = re.compile(r"[(\[] ?w ?[)\]]", re.IGNORECASE)
 _CENTS = Words("""
     <(euro_?|c)?cents?> <centim <centes <cts?> <c_(/|€|eur|kwh|per) <p_(/|kwh|per) pence <o?ere> <ore> <snt> <rp> rappen
-    <gr_/ <hal_/ ¢ <分""")
+    <gr_/ <hal_/ ¢ <分_/""")
 _CURRENCIES = {
     "EUR": Words("€ <eur(o|os)?> eur$ eurocent <snt>"),
-    "GBP": Words("£ <gbp> pence <p_/_kwh"),
+    "GBP": Words("£ <gbp> pence <p_/_kwh ^p$"),
     "CNY": Words("<cny> <rmb> yuan 元"),
     "CHF": Words("<chf> <rp> rappen"),
     "PLN": Words("<pln> <zl>"),
@@ -52,9 +52,17 @@ def physical_unit(text: str) -> str | None:
 def price_unit(text: str) -> str | None:
     if _PHYSICAL["MWh"](text):
         return "per MWh"
-    if _CENTS(text):
+    if _CENTS(text) or text == "p":
         return "cents per kWh"
     return "per kWh" if _PHYSICAL["kWh"](text) or "/度" in text else None
+
+
+def is_price(name: str) -> bool:
+    """Whether a column's name is that of a price. 'Tariff 1 (kWh)' and 'Charge rate (kW)' are not."""
+    unit = physical_unit(name)
+    if unit in ENERGY and (re.search(r"(/|\bper|\bpro|\bje) [km]wh", words.fold(name)) or _CENTS(name)):
+        return True
+    return words.PRICE(name) or (words.TARIFF(name) and not unit) or bool(unit in ENERGY and currency_in([name]))
 
 
 def currency_in(texts: list[str]) -> str | None:
@@ -85,7 +93,9 @@ def stated_units(
     same = np.full(len(sheet.lines), np.nan)
     if header in sizes:
         return header, same
-    in_title = {unit for line in sheet.title.splitlines() if (unit := named(line)) in sizes}
+    # 'Rated at 50 kW' is a fact about the site, and not the unit of the table.
+    mentions = [cell for cell in re.split(r"[\t\n]", sheet.title) if not re.search(r"(?i)[0-9] ?[km]?w", cell)]
+    in_title = {unit for cell in mentions if (unit := named(cell)) in sizes}
     return in_title.pop() if len(in_title) == 1 else None, same
 
 

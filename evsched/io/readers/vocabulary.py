@@ -11,6 +11,7 @@ from functools import lru_cache
 
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "đ": "d", "ð": "d"})
 _UNIT = re.compile(r"([kKM]Wh|kW(?![hH]))")
+_SPLIT_UNIT = re.compile(r"\b[km] ?w(?: ?h)?\b")
 _BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])")
 
 
@@ -24,7 +25,8 @@ def plain(text: str) -> str:
 def fold(name: str) -> str:
     """A name as plain words: 'kWhDelivered' gives 'kwh delivered', and 'Durée_(min)' gives 'duree min'."""
     spaced = _BREAK.sub(" ", _UNIT.sub(lambda unit: f" {unit[0].lower()} ", name[:300]))
-    return " ".join(re.findall(r"[a-z0-9]+|[^\W_a-z0-9]+|[/%€$£¥¢#]", plain(spaced)))
+    folded = " ".join(re.findall(r"[a-z0-9]+|[^\W_a-z0-9]+|[/%€$£¥¢#]", plain(spaced)))
+    return _SPLIT_UNIT.sub(lambda unit: unit[0].replace(" ", ""), folded)
 
 
 class Words:
@@ -39,29 +41,29 @@ class Words:
 
 
 PLUG_IN = Words("""
-    arriv plug(ged)?_in (?<!dis)connect(?!or) <check_in <entry <time_in> <in_time> ankunft (ein|an)(ge)?steck einfahrt
-    (?<!de)branchement (?<!de)connexion <entree llegada entrada (?<!des)conex ingresso (?<!dis)connessione chegada
-    aankomst ingeplugd inplug aangesloten ankomst til(kob|slut) ansl(ut|ot) inkoppl innkobl saapu kytket przyjazd
-    podlacz prijezd pripoj 到达 到站 插枪 接入 入场 进场 入网""")
+    arriv <arr> ^(in|eta)$ verbunden plug(ged)?_in (?<!dis)connect(?!or) <check_in <entry <time_in> <in_time>
+    ankunft (ein|an)(ge)?steck einfahrt (?<!de)branchement (?<!de)connexion <entree llegada entrada (?<!des)conex
+    ingresso (?<!dis)connessione chegada aankomst ingeplugd inplug aangesloten ankomst til(kob|slut) ansl(ut|ot)
+    inkoppl innkobl saapu kytket przyjazd podlacz prijezd pripoj 到达 到站 插枪 接入 入场 进场 入网""")
 PLUG_OUT = Words("""
-    depart plug(ged)?_out unplug disconnect <check_out <exit <leav <left> <time_out> <out_time> abfahrt abreise
-    (aus|ab)(ge)?steck ausfahrt debranch deconnex sortie salida desconex partenza uscita disconness partida saida
-    vertrek uit(ge)?plug los(ge)?koppel avreise avgang afgang afrejse avresa fra(n)?ko[bp] urkoppl utkobl <lahto
-    irrot odjazd wyjazd odlacz odjezd odpoj 离开 离站 拔枪 离场 出场 离网 驶离""")
+    depart <dep> ^(out|etd)$ getrennt plug(ged)?_out unplug disconnect <check_out <exit <leav <left> <time_out>
+    <out_time> abfahrt abreise (aus|ab)(ge)?steck ausfahrt debranch deconnex sortie salida desconex partenza uscita
+    disconness partida saida vertrek uit(ge)?plug los(ge)?koppel avreise avgang afgang afrejse avresa fra(n)?ko[bp]
+    urkoppl utkobl <lahto irrot odjazd wyjazd odlacz odjezd odpoj 离开 离站 拔枪 离场 出场 离网 驶离""")
 START = Words("""
     start begin <from> <von> <ab> anfang debut <de>$ inicio inicial desde comienzo inizi <dal(le)?> <van(af)?> <fra>
-    <fran> borj <alk[ua] aloit poczat rozpocz <od> zacat zahaj initial 开始 起始""")
+    <fran> borj <alk[uao] aloit poczat rozpocz <od> zacat zahaj initial 开始 起始""")
 END = Words("""
-    <end(?!er) (session|charge|charging|transaction|date|time|utc|interval|period)end ende> endzeit stop finish <until
-    <to>$ <to_(date|time|utc|local) valid_to <bis> beendet <fin> final hasta termin <fine> <al(le)?>$ <fim> eind <tot>$
-    <till?> slut <lopp <lopet paatty koniec zakoncz <do>$ konec ukonc complet <done 结束 终止 截止 停止""")
+    <end(?!er) (session|charge|charging|transaction|date|time|utc|interval|period)end ende> endzeit stop finish
+    <until <to>$ <to_(date|time|utc|local) valid_to <bis> beendet <fin> final hasta termin <fine> <al(le)?>$ <fim>
+    eind <tot>$ <till?> slut <lopp <lopet paatty koniec zakoncz <do>$ konec ukonc complet <done 结束 终止 截止 停止""")
 CREATED = Words("creat erstellt <cree creado opened")
 RECORD_KEEPING = Words("updat modif export invoic <bill <paid payment report request import(ed)> geandert rechnung")
 CHARGING = Words("charg lade ladung laad ladd lading carga carreg carica lataus ladow nabij 充电")
 TIME = Words("""
-    time date <day> <hour stamp epoch unix <utc> period interval <mtu> <ts> clock zeit datum <tag> stunde heure horodat
-    <jour> fecha <hora <dia> <data> <or[ae]> orario giorno tijd <uur> <dag> <dato> tid(spunkt|punkt)?> klokke timme aika
-    paiva <pvm> tunti czas godzin <doba> <cas> hodin <den> 时间 日期 时刻 时段""")
+    time date <day> <hour stamp epoch unix <utc> period interval <mtu> <ts> clock zeit datum <tag> stunde heure
+    horodat <jour> fecha <hora <dia> <data> <or[ae]> orario giorno tijd <uur> <dag> <dato> tid(spunkt|punkt)?>
+    klokke timme aika paiva <pvm> tunti czas godzin <doba> <cas> hodin <den> 时间 日期 时刻 时段""")
 HOUR = Words("<hour <he> <hr> stunde heure <horas?> <or[ae]> <uur> <timen?> timme tunti godzin hodin 小时")
 PERIOD = Words("period <sp> <slot> interval quarter viertelstunde")
 YEAR = Words("^(year|yyyy|jahr|annee|ann?o|jaar|a?ar|vuosi|rok|年)$")
@@ -69,9 +71,12 @@ MONTH = Words("^(month|monat|mois|mes|mese|maand|maned|manad|kuukausi|miesiac|me
 DAY = Words("^(day|tag|jour|dia|giorno|dag|paiva|dzien|den|日)$")
 MINUTE = Words("^(min|minut[eoa]?|minuut|minuutti|分)$")
 DURATION = Words("""
-    durat <dur> <stay dwell length elapsed <hours> <hrs> <minutes> <mins?> <seconds> <secs?> hh_mm dauer standzeit
-    parkzeit ladezeit duree <temps durac tiempo <tempo> <duur duur> laadtijd varighe varaktig ladetid laddtid kesto
-    trwania trvani delka <doba> (total|connected|connection|parking|charge|charging|session|plugged_in)_time 时长 用时""")
+    durat <dur> <stay dwell length elapsed dauer standzeit parkzeit ladezeit(?!punkt|raum) duree durac <duur duur>
+    laadtijd varighe varaktig ladetid> laddtid kesto trwania trvani delka 时长 用时""")
+MAYBE_DURATION = Words("""
+    <hours> <hrs> <minutes> <mins?> <seconds> <secs?> hh_mm <temps <tiempo <tempo> <doba> time_(h|s|ms)$ latausaika
+    (total|connected|connection|parking|parked|charge|charging|session|plugged_in|plugged|idle)_time>
+    time_(connected|parked|plugged|charging) 充电时间""")
 WHOLE_STAY = Words("total stay dwell park plug connect session stand gesamt steck sosta estancia aansluit 停 连接")
 IDLE = Words("idle block overstay wait leerlauf inactiv categor")
 ZONE = Words("time_zone <tz> utc_offset zeitzone fuseau zona_horaria fuso tijdzone tids?s?[sz]one? aikavyohyke 时区")
@@ -88,36 +93,39 @@ METER = Words("""
     <stand> maler matar lukema licznik <stav> 读数 示数 表码 示值 表底""")
 COUNTER = Words("cumul register counter zahlerstand meterstand <index> meter_reading 示数 表码")
 POWER = Words("""
-    power <kw> kw$ <mw> <w> watt <p_max leistung puissance potenc potenza vermogen effekt <teho teho> <moc> vykon prikon
-    功率""")
+    power <kw> kw$ <mw> <w> watt <p_max leistung puissance potenc potenza vermogen effekt <teho teho> <moc> vykon
+    prikon 功率""")
 RATING = Words("""
     rat(ed|ing) nomin nenn limit charger evse station outlet socket connector anschluss install borne znamion jmenov
     额定""")
 PEAK = Words("max maks peak spitze <pico> picco <piek huippu 最大 峰值")
 AVERAGE = Words("""
-    <avg avg> averag <mean mittel mittler schnitt moyen <medi[ao] promedio gemiddel snitt gennemsnit <medel keski sredni
-    prumer <min> minim request <preq 平均""")
+    <avg avg> averag <mean mittel mittler schnitt moyen <medi[ao] promedio gemiddel snitt gennemsnit <medel keski
+    sredni prumer <min> minim request <preq 平均""")
 LOAD = Words("""
-    load demand <last last> lastgang charge carga carico belasting kuorm obciaz zatiz import <pv> solar generat produ
-    erzeug yield output opwek tuotanto vyroba 负荷 负载 出力 发电""")
+    load demand <last last> lastgang charge carga carico belasting kuorm obciaz zatiz import <pv> solar generat
+    produ erzeug yield output opwek tuotanto vyroba 负荷 负载 出力 发电""")
 OTHER_QUANTITY = Words("""
-    reactiv reattiv blind <k?varh?> <kvah?> apparent schein <volt spannung tension <amp <hz> frequen factor <cos temperat
-    status qualit <flag irradia 无功 电压 电流""")
+    reactiv reattiv blind <k?varh?> <kvah?> apparent schein <volt spannung tension <amp <hz> frequen factor <cos
+    temperat status qualit <flag irradia 无功 电压 电流""")
 PRICE = Words("""
-    price pric preis prix precio prezz preco prijs pris hinta <cen[ay]> tarif <rates?> <spot day_ahead <lmp> <rrp> <pun>
+    price pric preis prix precio prezz preco prijs pris hinta <cen[ay]> <spot(?!r) day_ahead <lmp> <rrp> <pun>
     <pvpc> <rce> 电价 价格 单价""")
+TARIFF = Words("tarif taryf <rates?>")
+AMOUNT = Words("amount")
 MONEY = Words("""
-    cost kost <cout custo <fees?> amount betrag montant importe importo bedrag belop revenue dollar <tax <eur <usd> <gbp>
-    <[nsd][oek]k> <chf> € \\$ £ ¥ 费 金额 元""")
+    cost kost <cout custo <fees?> amount betrag montant importe importo bedrag belop revenue dollar <tax <eur <usd>
+    <gbp> <[nsd][oek]k> <chf> € \\$ £ ¥ 费 金额 元""")
+VALUE = Words("value <wert> messwert valeur <valor waarde <v[ae]+rd[ie]> <arvo> wartosc hodnota 值")
 UNIT = Words(
     "^(units?|uom|einheit|unite|unidad|unita|unidade|eenheid|enhe[td]|yksikko|jednostka|jednotka|单位)> <unit$"
 )
 CURRENCY = Words("currency wahrung devise moneda valuta moeda valuutta waluta <mena> 币")
 
-CAPACITY = Words("capacit capacid kapa[zcs]it kapasiteet pojemn batter.*(size|kwh|gross) bateria.*kwh akku.*kwh 容量")
+CAPACITY = Words("capacit capacid kapa[zcs]it kapasiteet pojemn batter.*(size|gross) ^(batt?er[a-z]*|akku)_k?wh$ 容量")
 SOC = Words("""
-    <soc soc> state_of_charge battery_(level|%|percent) ladestand ladezustand akkustand etat_de_charge estado_de_carga
-    stato_di_carica laadniveau batteriniva varaus naladow <stav_nabiti 荷电""")
+    <soc(?!ket|i[aeo]) soc> state_of_charge battery_(level|%|percent) ladestand ladezustand akkustand etat_de_charge
+    estado_de_carga stato_di_carica laadniveau batteriniva varaus naladow <stav_nabiti 荷电""")
 MINIMUM = Words("<min min> minim mindest <least <need requir 最低 最小")
 WANTED = Words(
     "want target desir goal <max ziel wunsch <soll cible souhait objetivo desead obiettivo doel <mal> 目标 期望"
@@ -125,24 +133,43 @@ WANTED = Words(
 
 IDENTIFIER = Words("<id> id$ uuid <no> <nr> <num number nummer numero <n$ <ref <code> # tunnus cislo 编号 单号 序号")
 SESSION = Words("""
-    sess?ion sessi sessao sesja transa[ck] transaz event <cdr record vorgang sitzung <okt ladeokt tapahtuma relace 订单
-    交易 流水""")
+    sess?ion sessi sessao sesja transa[ck] transaz event <cdr record vorgang sitzung <okt ladeokt tapahtuma relace
+    订单 交易 流水""")
 VEHICLE = Words(
     "vehic <car> <carid <ev> <auto> fahrzeug voiture coche veicolo veiculo voertuig <bil> pojazd vozidlo 车"
 )
 USER = Words("user driver customer <card rfid nutzer kunde utilisateur usuario utente gebruiker bruker 用户")
 SITE = Words("""
     <site locat garage car_park parking_lot facility_name depot campus standort parkhaus <lieu emplacement ubicacion
-    <sitio> <sito> <sede> luogo <local>$ <sted> <plats> anlegg anlaggning sijainti kohde lokali[zt] <misto> 站点 场站 电站
-    地点""")
-STATION = Words("station estac stazione stasjon asema stacja stanice address adres direccion indirizzo")
+    <sitio> <sito> <sede> luogo <local>$ <sted> <plats> anlegg anlaggning sijainti kohde lokali[zt] <misto> 站点
+    场站 电站 地点""")
+STATION = Words("station estac stazione stasjon asema stacja stanice")
+ADDRESS = Words("<add?res direccion indirizzo")
 EQUIPMENT = Words("""
-    <cp> <cpid evse connector charger charge_point <port> socket outlet space cluster meter ladepunkt borne laadpa 桩 枪""")
+    <cp> <cpid evse connector charger charge_point <port> socket outlet space cluster meter <mac> <ip> ladepunkt
+    borne laadpa 桩 枪""")
 DESCRIPTION = Words("""
     <typ type> model <make> status reason manager control <lat(itude)?> <lon(gitude)?> <zip postal postcode country
     <state> <city <e?_mail""")
 
-_ANY = (PLUG_IN, PLUG_OUT, START, END, TIME, DURATION, ENERGY, POWER, LOAD, PRICE, CAPACITY, SOC, IDENTIFIER, SITE)
+_ANY = (
+    VALUE,
+    PLUG_IN,
+    PLUG_OUT,
+    START,
+    END,
+    TIME,
+    DURATION,
+    ENERGY,
+    POWER,
+    LOAD,
+    PRICE,
+    TARIFF,
+    CAPACITY,
+    SOC,
+    IDENTIFIER,
+    SITE,
+)
 
 TOTAL_ROW = re.compile(
     r"(?i)^((grand |sub)?totals?|totale|totaal|totalt|sum|summe|summa|suma|somme|gesamt|gesamtsumme|insgesamt|i alt|"

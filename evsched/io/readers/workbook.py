@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,9 @@ def _text(cell: Any) -> str:
         if cell.year > 1904:
             return (cell + timedelta(milliseconds=500 * (cell.year < 9999))).isoformat(" ", "seconds")
         cell = cell - datetime(1899, 12, 31)
+    elif isinstance(cell, date):
+        # A time at midnight is stored as a date.
+        return f"{cell} 00:00:00"
     if isinstance(cell, time):
         cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
     if isinstance(cell, timedelta):

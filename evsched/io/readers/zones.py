@@ -2,7 +2,7 @@
 
 import re
 import zoneinfo
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, timedelta, timezone, tzinfo
 from functools import cache
 from typing import NamedTuple
@@ -142,19 +142,20 @@ def _zone_of_offsets(report: Report, stamps: Sequence[Stamps], likely: Sequence[
     return zone
 
 
-def offsets_from_column(report: Report, stamps: Stamps, role: words.Words) -> Stamps:
+def offsets_from_column(report: Report, stamps: Stamps, role: Callable[[str], bool]) -> Stamps:
     """Fill in offsets from a column of 'MST' and 'MDT', '+01:00' or zone names."""
     names = [name for name in report.sheet.columns if words.ZONE(name) and report.sheet.kinds[name] != "datetime"]
     if not names or not np.isnan(stamps.offset_min).all():
         return stamps
     texts, codes = distinct(report.sheet.columns[max(names, key=role)])
+    # One name alone is a zone and not an offset: CET is written all year round.
+    is_mixed = len({cell for name in names for cell in report.sheet.columns[name].unique().to_pylist() if cell}) > 1
     offsets = stamps.offset_min.copy()
-    for code, text in enumerate(texts[:100]):
+    for code, text in enumerate(texts[:100] if is_mixed else ()):
         rows = codes == code
-        # CET is written all year round, and CST is also China's, unless summer time has its own name.
-        if text.upper() in ZONE_OFFSETS_MIN and len(set(texts) - {""}) > 1:
+        if text.upper() in ZONE_OFFSETS_MIN:
             offsets[rows] = ZONE_OFFSETS_MIN[text.upper()]
-        elif len(texts) > 1 and (zone := _zone(text)):
+        elif zone := _zone(text):
             instants = to_instants(Stamps(stamps.wall[rows], offsets[rows]), zone).early
             offsets[rows] = (stamps.wall[rows] - instants) / MINUTE
     return Stamps(stamps.wall, offsets)
@@ -168,16 +169,23 @@ def file_zone(report: Report, stamps: Sequence[Stamps], label: str, given: str |
         cells = sheet.samples[name]
         commonest = max(sorted(set(cells)), key=cells.count)
         site = site or zone_in(commonest) or _zone(commonest)
-    titled = next((zone_in(line) for line in sheet.title.splitlines() if words.TIME(line) and zone_in(line)), None)
+    # 'Exported at 2026-01-14 09:00 UTC' says nothing about the table.
+    remarks = [line for line in sheet.title.splitlines() if words.TIME(line) and not re.search("[0-9]{4}", line)]
+    titled = next(filter(None, map(zone_in, remarks)), None)
     chosen = parse_zone(given)
     bare = chosen or zone_in(label) or site or titled
     written = _zone_of_offsets(report, stamps, (bare, site))
     has_bare = any((np.isnan(one.offset_min) & ~np.isnat(one.wall)).any() for one in stamps)
     report.written_zone = (bare or written) if has_bare else written
-    about = (site if zone_in(label) or not has_bare else None) if chosen is None else None if has_bare else chosen
+    about = report.written_zone
+    if chosen and not has_bare:
+        about = chosen
+    elif site and not chosen and (zone_in(label) or not has_bare):
+        # Times in UTC, beside a column that names the site's zone.
+        about = site
     if has_bare and (zone := bare or written):
         report.recognised["timezone"] = zone_name(zone)
-    return bare or written, about or report.written_zone
+    return bare or written, about
 
 
 def is_utc(name: str) -> bool:

@@ -1,0 +1,277 @@
+"""Loads and prices."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from evsched.errors import AmbiguousInputError, InputError
+from evsched.io.readers import read_load, read_prices
+from evsched.io.readers.printing import series_csv
+from evsched.model.reading import SeriesReading
+
+HOUR = pd.Timedelta(hours=1)
+
+
+def checked(reader, text, zone, options):
+    reading = reader(text.encode(), "series.csv", SeriesReading(**options), zone)
+    start, end = reading.table.start.to_numpy(), reading.table.end.to_numpy()
+    assert (start < end).all()
+    assert (end[:-1] <= start[1:]).all()
+    again = reader(text.encode(), "series.csv", SeriesReading(**reading.recognised), zone)
+    pd.testing.assert_frame_equal(again.table, reading.table)
+    return reading
+
+
+def load(text, zone=None, **options):
+    return checked(read_load, text, zone, options)
+
+
+def prices(text, zone=None, **options):
+    return checked(read_prices, text, zone, options)
+
+
+def hours(reading):
+    return ((reading.table.end - reading.table.start) / HOUR).tolist()
+
+
+def rows(header, times, values=None):
+    return (
+        header
+        + "\n"
+        + "".join(f"{time},{value}\n" for time, value in zip(times, values or range(1, 999), strict=False))
+    )
+
+
+def day(*clocks, date="2026-01-14"):
+    return [f"{date} {clock}" for clock in clocks]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,load_kw\n2026-01-14 12:00,1200\n2026-01-14 12:15,800",
+        "time,load_kw\n2026-01-14 12:15,800\n2026-01-14 12:00,1200",
+        "2026-01-14 12:00,1200\n2026-01-14 12:15,800",
+        ",0\n2026-01-14 12:00,1200\n2026-01-14 12:15,800",
+        ",when,x\n0,2026-01-14 12:00,1200\n1,2026-01-14 12:15,800",
+        "time,Power (W)\n2026-01-14 12:00:02,1200000\n2026-01-14 12:14:58,800000",
+        "time,Demand [MW]\n2026-01-14 12:00,1.2\n2026-01-14 12:15,0.8",
+        "Datum;Uhrzeit;Verbrauch (kWh)\n14.01.2026;12:00;300,0\n14.01.2026;12:15;200,0",
+        "Datum;Von;Bis;Wert;Einheit\n14.01.2026;12:00;12:15;300;kWh\n14.01.2026;12:15;12:30;200;kWh",
+        "Zeit;Leistung;Blindleistung\n;kW;kvar\n14.01.2026 12:00;1.200,0;5\n14.01.2026 12:15;800,0;6",
+        "Date,Time (hh:mm),kW,Voltage\n2026-01-14,12:00,1200,230\n2026-01-14,12:15,800,231",
+        "Date,Period,Wh\n2026-01-14,12:00-12:15,300000\n2026-01-14,12:15-12:30,200000",
+        "Date,Start,End,kWh\n2026-01-14,12:00,12:14,300\n2026-01-14,12:15,12:29,200",
+        "Interval end,kW\n2026-01-14 12:15,1200\n2026-01-14 12:30,800",
+        "Year,Month,Day,Hour,Minute,kW\n2026,1,14,12,0,1200\n2026,1,14,12,15,800",
+        "time,Energy (kWh),Power (kW)\n2026-01-14 12:00,300,1200\n2026-01-14 12:15,200,800",
+        "time,Import (kWh),Export (kWh)\n2026-01-14 12:00,300,0\n2026-01-14 12:15,200,0",
+        "time,Tarif 1 (kWh),Cost (€)\n2026-01-14 12:00,300,90\n2026-01-14 12:15,200,60",
+        "time,Meter reading (kWh)\n2026-01-14 12:00,5000\n2026-01-14 12:15,5300\n2026-01-14 12:30,5500",
+        "time,base_kw,price,ev_kw,total_kw\n2026-01-14T12:00:00,1200,1,5,1205\n2026-01-14T12:15:00,800,1,6,806",
+        "Meter;Date de début;Date de fin;Unité\n1;01/01/2026;01/02/2026;W\n"
+        "Horodate;Valeur\n14/01/2026 12:00;1200000\n14/01/2026 12:15;800000",
+        "Connection of 5 MW\ntime,load\n2026-01-14 12:00,1200\n2026-01-14 12:15,800\nSum,2000",
+        "时间,负荷(千瓦)\n2026/1/14 12:00,1200\n2026/1/14 12:15,800",
+        "time               kW\n2026-01-14 12:00   1200\n2026-01-14 12:15   800",
+    ],
+)
+def test_ways_to_write_a_load(text):
+    reading = load(text)
+    assert reading.table.start.tolist() == list(map(pd.Timestamp, day("12:00", "12:15")))
+    assert hours(reading) == [0.25, 0.25]
+    np.testing.assert_allclose(reading.table.value, [1200, 800])
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "currency"),
+    [
+        ("price", (0.25, -0.01), None),
+        ("Day-ahead Price [EUR/MWh]", (250, -10), "EUR"),
+        ("price_eur_mwh", (250, "(10.00)"), "EUR"),
+        ("Preis (ct/kWh)", (25, "−1"), None),
+        ("Unit rate (p/kWh)", (25, -1), "GBP"),
+        ("Pris öre/kWh", (25, -1), "kr"),
+        ("NOK_per_kWh", (0.25, -0.01), "NOK"),
+        ("Hinta snt/kWh", (25, -1), "EUR"),
+        ("分时电价(元/千瓦时)", (0.25, -0.01), "CNY"),
+        ("Tariff", ("£0.25", "-£0.01"), "GBP"),
+        ("Tariff", ("25p", "-1p"), "GBP"),
+        ("Prix", ("250 €/MWh", "-10 €/MWh"), "EUR"),
+    ],
+)
+def test_price_units(name, cells, currency):
+    reading = prices(rows(f"time,{name}", day("12:00", "13:00"), cells))
+    np.testing.assert_allclose(reading.table.value, [0.25, -0.01])
+    assert reading.currency == currency
+
+
+def test_prices_from_json_with_epoch_times():
+    slots = [
+        {"start_timestamp": start, "end_timestamp": start + 3_600_000, "marketprice": 80.125, "unit": "Eur/MWh"}
+        for start in (1768392000000, 1768395600000)
+    ]
+    row = prices(json.dumps({"data": slots}), "Europe/Vienna").table.iloc[0]
+    assert (row.start.isoformat(), row.value) == ("2026-01-14T13:00:00+01:00", pytest.approx(0.080125))
+
+
+STACKED = "time,Area,EUR/MWh\n" + "".join(f"{time},DK1,10\n{time},DK2,20\n" for time in day("12:00", "13:00"))
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "option", "choices"),
+    [
+        (prices, rows("time,A [€/MWh],B [€/MWh]", day("12:00,5", "13:00,6")), "value", ("A [€/MWh]", "B [€/MWh]")),
+        (prices, STACKED, "group", ("DK1", "DK2")),
+        (prices, rows("time,spot", day("12:00", "13:00"), (80, 90)), "unit", ("per kWh", "per MWh", "cents per kWh")),
+        (load, rows("time,consumption", day("12:00", "12:15")), "unit", ("kW", "W", "MW", "kWh", "Wh", "MWh")),
+        (load, rows("time,kW", day("12:00", "13:00"), (987, 1.013)), "decimal", (".", ",")),
+        (load, rows("time,kW", day("12:00", "13:00", date="01/02/2026")), "date_order", ("day-first", "month-first")),
+        (load, rows("time,kW", pd.date_range("2026-01-14 01:00", periods=24, freq="h")), "stamp", ("start", "end")),
+    ],
+)
+def test_real_choices_are_asked_and_one_answer_is_enough(reader, text, option, choices):
+    with pytest.raises(AmbiguousInputError) as asked:
+        reader(text)
+    assert (asked.value.option, asked.value.choices) == (option, choices)
+    for choice in choices:
+        assert reader(text, **{option: choice}).recognised[option] == choice
+
+
+def test_a_series_over_midnight_settles_the_date_order():
+    assert load(rows("time,kW", ["01/02/2026 23:00", "02/02/2026 00:00"])).recognised["date_order"] == "day-first"
+
+
+def test_gaps_are_left_out_and_noted():
+    reading = load(rows("time,kWh", day("00:00", "00:30", "01:00", "02:30", "03:00"), (1, "", 1, 1, 1)))
+    assert hours(reading) == [0.5] * 4
+    assert reading.table.value.tolist() == [2] * 4
+    assert "2 gaps, 1.5 h in all" in reading.notes[-1]
+
+
+def test_a_step_that_changes():
+    reading = prices(rows("time,price", day("00:00", "01:00", "02:00", "02:15", "02:30", "02:45", "03:00")))
+    assert hours(reading) == [1, 1, 0.25, 0.25, 0.25, 0.25, 0.25]
+
+
+def test_dated_tariff_changes_hold_until_the_next():
+    times = day("00:00", "16:00", "20:00") + day("16:00", "20:00", date="2026-01-15")
+    assert hours(prices(rows("time,price", times)))[:4] == [16, 4, 20, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "lengths", "values"),
+    [
+        ("time,price\n06:00,2\n22:00,1", [6, 16, 2], [1, 2, 1]),
+        ("from,to,price\n22:00,06:00,1\n06:00,22:00,2", [6, 16, 2], [1, 2, 1]),
+        ("hours,price\n00:00-08:00,1\n08:00-24:00,2", [8, 16], [1, 2]),
+        ("time,price\n00:00,1\n12:00,2\n24:00,1", [12, 12], [1, 2]),
+        ("time,price\n00:00,1", [24], [1]),
+        (rows("time,price", [f"{hour % 24}:00" for hour in range(12, 36)]), [1] * 24, [*range(13, 25), *range(1, 13)]),
+        (rows("time,price", [f"{hour}:00" for hour in range(1, 25)]), [1] * 24, list(range(1, 25))),
+        (rows("hour,price per kWh", range(24)), [1] * 24, list(range(1, 25))),
+    ],
+)
+def test_daily_shapes(text, lengths, values):
+    reading = prices(text, "Europe/Oslo")
+    assert reading.table.start[0] == pd.Timedelta(0)
+    assert (hours(reading), reading.table.value.tolist()) == (lengths, values)
+
+
+HALF_HOURS = pd.date_range("2026-01-14 00:30", periods=48, freq="30min")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("stamp,kW", HALF_HOURS),
+        rows("date,time,kW", HALF_HOURS.strftime("2026-01-14,%H:%M")),
+        rows("date,time,kW", [*HALF_HOURS[:-1].strftime("2026-01-14,%H:%M"), "2026-01-14,24:00"]),
+        rows("Settlement date,Settlement period,kW", [f"2026-01-14,{period}" for period in range(1, 49)]),
+        f"Unit: kW\nDate,{','.join(HALF_HOURS.strftime('%H:%M'))},Total\n14/01/2026,{str([*range(1, 50)])[1:-1]}",
+    ],
+)
+def test_a_day_stamped_at_the_ends_of_its_intervals(text):
+    table = load(text).table
+    assert table.end.tolist() == HALF_HOURS.tolist()
+    assert table.value.tolist() == list(range(1, 49))
+
+
+def test_our_own_times_are_starts_whenever_they_begin():
+    assert load(rows("time,base_kw", HALF_HOURS)).table.start.tolist() == HALF_HOURS.tolist()
+
+
+def change_day(date, zone="Europe/Berlin", step="h"):
+    first = pd.Timestamp(date)
+    return pd.date_range(first, first + pd.Timedelta(days=1), freq=step, tz=zone, inclusive="left")
+
+
+@pytest.mark.parametrize(
+    "starts",
+    [
+        change_day("2024-10-27"),
+        change_day("2024-10-27", step="15min"),
+        change_day("2024-03-31"),
+        change_day("2024-10-27", "Europe/London", "30min"),
+        change_day("2024-11-03", "America/New_York"),
+    ],
+    ids=lambda starts: f"{starts[0]:%m-%d}-{starts.tz}-{starts.freqstr}",
+)
+@pytest.mark.parametrize("style", ["naive", "newest first", "offsets", "ends", "wall ends", "ranges", "numbered"])
+@pytest.mark.parametrize("site_known", [True, False])
+def test_clock_changes(starts, style, site_known):
+    step, wall = starts[1] - starts[0], starts.tz_localize(None)
+    header, times = {
+        "offsets": ("time", [start.isoformat() for start in starts]),
+        "ends": ("end", (starts + step).tz_localize(None)),
+        "wall ends": ("end", wall + step),
+        "ranges": ("time", [f"{start} - {start + step}" for start in wall]),
+        "numbered": ("date,period", [f"{wall[0].date()},{n + 1}" for n in range(len(wall))]),
+    }.get(style, ("time", wall))
+    lines = rows(f"{header},kW", times).splitlines()
+    text = "\n".join(lines[:1] + lines[:0:-1] if style == "newest first" else lines)
+    zone = str(starts.tz)
+    reading = load(text, zone if site_known else None, **({"timezone": zone} if style == "numbered" else {}))
+    assert reading.table.start.tolist() == starts.tolist()
+    assert reading.table.end.tolist() == (starts + step).tolist()
+    assert reading.table.value.tolist() == list(range(1, len(starts) + 1))
+    pd.testing.assert_frame_equal(load(series_csv(reading, "load_kw")).table, reading.table)
+
+
+def test_an_empty_row_for_the_skipped_hour_is_no_gap():
+    ranges = [f"31.03.2024 0{hour}:00 - 31.03.2024 0{hour + 1}:00" for hour in (1, 2, 3)]
+    reading = prices(rows("MTU (CET/CEST),Price [EUR/MWh]", ranges, (60, "", 50)))
+    assert (hours(reading), reading.notes) == ([1, 1], ())
+
+
+def test_abbreviations_in_the_repeated_hour():
+    ranges = [
+        "26/10/2025 01:00:00 - 26/10/2025 02:00:00 (CEST)",
+        "26/10/2025 02:00:00 (CEST) - 26/10/2025 02:00:00 (CET)",
+        "26/10/2025 02:00:00 (CET) - 26/10/2025 03:00:00",
+    ]
+    reading = prices(rows("MTU (CET/CEST),Price [EUR/MWh]", ranges), "Europe/Helsinki")
+    assert [f"{start:%H%z}" for start in reading.table.start] == ["02+0300", "03+0300", "03+0200"]
+    assert hours(reading) == [1, 1, 1]
+
+
+def test_a_copied_row_is_skipped():
+    reading = load(rows("time,kW", day("12:00", "12:00", "13:00"), (1, 1, 2)))
+    assert reading.skipped.line.tolist() == [3]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (rows("time,kW", day("12:00", "12:00", "13:00")), "Lines 2 and 3 have different values"),
+        (rows("time,kW", day("12:00")), "One time alone"),
+        (rows("time,price", day("12:00", "13:00")), "No column of loads"),
+        (rows("id,time,power_kw", ["a,2026-01-14 12:00", "a,2026-01-14 13:00"]), "schedule"),
+        ("name,kW\na,1\nb,2", "No column of times"),
+    ],
+)
+def test_refusals_name_the_cause(text, message):
+    with pytest.raises(InputError, match=message):
+        load(text)
