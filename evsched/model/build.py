@@ -1,0 +1,79 @@
+"""From a scenario to its problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from evsched.errors import InputError
+from evsched.model.cars import Cars, cut_to_horizon
+from evsched.model.clock import Clock
+from evsched.model.fleet_settings import MAX_CARS
+from evsched.model.generated_fleet import generate_cars
+from evsched.model.keys import flatten, is_default, unused_keys
+from evsched.model.logged_fleet import logged_cars
+from evsched.model.problem import Problem
+from evsched.model.scenario import Scenario
+from evsched.model.series import bundled_shape, daily_to_slots, series_to_slots
+
+MAX_CELLS = 7_500_000  # 100 plans of this size take 3 GB
+
+
+def build_problem(scenario: Scenario) -> Problem:
+    settings = scenario.settings
+    clock = Clock.of(settings.horizon, scenario.files_zone)
+    cars, car_notes = _cars(scenario, clock)
+    base_kw, base_notes = _base_load(scenario, clock)
+    price, price_notes = _prices(scenario, clock)
+    problem = Problem(settings, clock, base_kw, price, cars)
+    require_size(problem, MAX_CARS, MAX_CELLS, "evsched")
+    notes = [*scenario.notes, *_unused_notes(scenario), *car_notes, *base_notes, *price_notes]
+    short = cars.want_kwh - cars.max_kw * (cars.departure_h - cars.arrival_h) > 1e-3
+    if short.any():
+        notes.append(
+            f"{short.sum():,} of {len(cars):,} cars stay too briefly to get all they want, even at full power."
+        )
+    return replace(problem, notes=tuple(notes))
+
+
+def require_size(problem: Problem, most_cars: int, most_cells: int, who: str) -> None:
+    if len(problem.cars) > most_cars:
+        raise InputError(f"fleet: {len(problem.cars):,} cars are more than {who} plans at once, {most_cars:,}.")
+    if problem.cells > most_cells:
+        raise InputError(
+            f"fleet: the stays add up to {problem.cells:,} car-slots, and {who} plans up to {most_cells:,}. "
+            "Use fewer cars or a longer horizon.step_minutes."
+        )
+
+
+def _cars(scenario: Scenario, clock: Clock) -> tuple[Cars, list[str]]:
+    fleet = scenario.settings.fleet
+    if fleet.sessions:
+        cars, notes = logged_cars(scenario.tables["fleet.sessions"], fleet, clock)
+    else:
+        cars, notes = generate_cars(fleet, clock), []
+    cars, cut_notes = cut_to_horizon(cars, clock)
+    return replace(cars, need_kwh=cars.want_kwh) if fleet.fill_up else cars, notes + cut_notes
+
+
+def _base_load(scenario: Scenario, clock: Clock) -> tuple[np.ndarray, list[str]]:
+    site = scenario.settings.site
+    if site.base_load:
+        return series_to_slots(scenario.tables["site.base_load"], clock, "site.base_load")
+    if site.shape == "none":
+        return np.zeros(clock.slots), ["There is no base load, so the load is the cars' alone."]
+    shape = bundled_shape("load_shapes.csv", site.shape)
+    valley_kw = site.peak_kw * shape.min() / shape.max() if site.valley_kw is None else site.valley_kw
+    return daily_to_slots(np.interp(shape, [shape.min(), shape.max()], [valley_kw, site.peak_kw]), clock), []
+
+
+def _prices(scenario: Scenario, clock: Clock) -> tuple[np.ndarray, list[str]]:
+    tariff = scenario.settings.tariff
+    if tariff.prices:
+        return series_to_slots(scenario.tables["tariff.prices"], clock, "tariff.prices")
+    return daily_to_slots(tariff.price_by_minute(), clock), []
+
+
+def _unused_notes(scenario: Scenario) -> list[str]:
+    values = flatten(scenario.settings)
+    idle = sorted(key for key in unused_keys(scenario.settings) if not is_default(key, values[key]))
+    return [f"Set, but switched off by other settings: {', '.join(idle)}."] if idle else []

@@ -1,0 +1,89 @@
+"""How a scenario describes its cars."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from evsched.model.clock import ClockTime
+from evsched.model.reading import SessionsReading
+from evsched.model.section import Section
+
+MAX_CARS = 100_000
+
+_ARRIVALS = {"arrival_shape", "arrival_mean", "arrival_sd_hours", "leaving", "demand"}
+_STAYS = {"stay_min_hours", "stay_max_hours"}
+_DEPARTURES = {"departure_mean", "departure_sd_hours"}
+_BATTERIES = {"capacity_min_kwh", "capacity_max_kwh", "soc_arrival_min", "soc_arrival_max"}
+_TARGETS = {"soc_min", "soc_wanted", "efficiency"}
+_ENERGIES = {"energy_mean_kwh", "energy_sd_kwh"}
+
+
+class Fleet(Section):
+    """The cars, from a file or from distributions: `[fleet]`."""
+
+    sessions: str | None = Field(None, title="Charging log", description="A file of stays. Unset: a generated fleet.")
+    site: str | None = Field(None, title="Site", description="Keep only this site's rows of the file.")
+    draw: bool = Field(
+        False,
+        title="Draw a fleet from the log",
+        description="Draw `cars` stays at random from the whole file, keeping their clock times.",
+    )
+    reading: SessionsReading = SessionsReading()
+
+    cars: int = Field(100, ge=1, le=MAX_CARS, title="Cars", description="The size of the fleet, N.")
+    seed: int = Field(0, ge=0, le=2**31 - 1, title="Fleet seed", description="The same seed gives the same cars.")
+    max_kw: float = Field(7.0, ge=0.1, le=2000, title="Charger power (kW)", description="Unless a file says otherwise.")
+
+    arrival_shape: Literal["normal", "lognormal"] = Field(
+        "normal", title="Arrival distribution", description="Log-normal counts from the horizon's start: a late tail."
+    )
+    arrival_mean: ClockTime = Field("18:00", title="Mean arrival", description="A clock time.")
+    arrival_sd_hours: float = Field(2.0, ge=0, le=12, title="Arrival spread (h)", description="Standard deviation.")
+    leaving: Literal["after_stay", "by_clock"] = Field(
+        "after_stay", title="Cars leave", description="After a stay of uniform length, or around a clock time."
+    )
+    stay_min_hours: float = Field(6.0, ge=0.01, le=168, title="Shortest stay (h)", description="Stays are uniform.")
+    stay_max_hours: float = Field(10.0, ge=0.01, le=168, title="Longest stay (h)", description="Stays are uniform.")
+    departure_mean: ClockTime = Field("07:30", title="Mean departure", description="Departures are normal.")
+    departure_sd_hours: float = Field(1.0, ge=0, le=12, title="Departure spread (h)", description="Standard deviation.")
+
+    demand: Literal["battery", "energy"] = Field(
+        "battery", title="Demand from", description="Battery size and SOC, or a log-normal energy a stay."
+    )
+    capacity_min_kwh: float = Field(50.0, ge=1, le=2000, title="Smallest battery (kWh)", description="Uniform.")
+    capacity_max_kwh: float = Field(80.0, ge=1, le=2000, title="Largest battery (kWh)", description="Uniform.")
+    soc_arrival_min: float = Field(0.2, ge=0, le=1, title="Lowest arrival SOC", description="State of charge, 0 to 1.")
+    soc_arrival_max: float = Field(0.4, ge=0, le=1, title="Highest arrival SOC", description="State of charge, 0 to 1.")
+    soc_min: float = Field(
+        0.9, ge=0, le=1, title="Minimum SOC", description="What a car must reach. The study omits it; we assume 0.9."
+    )
+    soc_wanted: float = Field(
+        1.0, ge=0, le=1, title="Wanted SOC", description="What a driver hopes for, and the ceiling."
+    )
+    efficiency: float = Field(1.0, ge=0.5, le=1, title="Charging efficiency", description="From meter to battery.")
+    energy_mean_kwh: float = Field(13.0, ge=0.1, le=2000, title="Mean energy (kWh)", description="Wanted in a stay.")
+    energy_sd_kwh: float = Field(10.0, ge=0, le=2000, title="Energy spread (kWh)", description="Standard deviation.")
+    min_share: float = Field(
+        1.0, ge=0, le=1, title="Minimum share", description="The part of a logged or drawn energy that a car must get."
+    )
+    fill_up: bool = Field(
+        False, title="Every car as full as it can be", description="Make each car's minimum what its driver wants."
+    )
+
+    def unused(self) -> set[str]:
+        if self.sessions:
+            generated = _ARRIVALS | _STAYS | _DEPARTURES | _BATTERIES | _ENERGIES
+            return generated if self.draw else generated | {"cars", "seed"}
+        return (
+            {"site", "draw", "reading"}
+            | (_DEPARTURES if self.leaving == "after_stay" else _STAYS)
+            | (_ENERGIES | {"min_share"} if self.demand == "battery" else _BATTERIES | _TARGETS)
+        )
+
+    @model_validator(mode="after")
+    def _ranges_in_order(self) -> Self:
+        self.require_order("stay_min_hours", "stay_max_hours")
+        self.require_order("capacity_min_kwh", "capacity_max_kwh")
+        self.require_order("soc_arrival_min", "soc_arrival_max")
+        self.require_order("soc_min", "soc_wanted")
+        return self

@@ -1,0 +1,113 @@
+"""Settings by dotted key, such as `fleet.cars`: checking them, listing them and changing them."""
+
+import copy
+import difflib
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails
+
+from evsched.errors import InputError
+from evsched.model.section import Section
+from evsched.model.settings import Settings
+from evsched.model.tariff import Band
+
+
+@cache
+def all_fields(model: type[Section] = Settings, prefix: str = "") -> dict[str, FieldInfo]:
+    """Every key that holds a value, with its field."""
+    found: dict[str, FieldInfo] = {}
+    for name, field in model.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+            found |= all_fields(field.annotation, f"{prefix}{name}.")
+        else:
+            found[prefix + (field.alias or name)] = field
+    return found
+
+
+def flatten(settings: Settings) -> dict[str, Any]:
+    """The value of every key, as plain data."""
+    tree = settings.model_dump(mode="json", by_alias=True)
+    values = {}
+    for key in all_fields():
+        value: Any = tree
+        for part in key.split("."):
+            value = value[part]
+        values[key] = value
+    return values
+
+
+def unused_keys(settings: Settings) -> set[str]:
+    """The keys that the other settings switch off."""
+    off = {f"{name}.{field}" for name, section in settings.sections().items() for field in section.unused()}
+    return {key for key in all_fields() if key in off or key.rpartition(".")[0] in off}
+
+
+def is_default(key: str, value: Any) -> bool:
+    return bool(value == all_fields()[key].default or value == [])
+
+
+def nest(values: Mapping[str, Any], onto: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """Dotted keys as nested tables, laid over a copy of `onto`. A value of None restores the default."""
+    tree = copy.deepcopy(dict(onto or {}))
+    for key, value in values.items():
+        *tables, name = key.split(".")
+        node = tree
+        for table in tables:
+            node = node.setdefault(table, {})
+            if not isinstance(node, dict):
+                raise InputError(f"{key}: {table} holds a value, so it has no keys of its own.")
+        if value is not None:
+            node[name] = value
+        elif key in all_fields():
+            node.pop(name, None)
+        else:
+            raise InputError(_unknown(tuple(key.split("."))))
+    return tree
+
+
+def validate(tree: Mapping[str, Any]) -> Settings:
+    """Settings from nested tables, or an error that names each bad key and its mend."""
+    try:
+        return Settings.model_validate({"tariff": {}} | dict(tree))
+    except ValidationError as error:
+        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise InputError("\n".join(_explain(fault) for fault in faults[:10])) from None
+
+
+def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    return validate(nest(changes, settings.model_dump(mode="json", by_alias=True)))
+
+
+def _explain(fault: ErrorDetails) -> str:
+    place = fault["loc"]
+    key = "".join(f" (row {part + 1})" if isinstance(part, int) else f".{part}" for part in place)[1:]
+    if fault["type"] == "extra_forbidden":
+        return _unknown(place)
+    if key == "format":
+        return (
+            f"format: this version of evsched reads format 1, not {fault['input']!r}. Upgrade evsched, or set it to 1."
+        )
+    if key in all_fields():
+        key = f"{all_fields()[key].title} ({key})"
+    if fault["type"] == "value_error":
+        return f"{key}: {fault['msg'].removeprefix('Value error, ')}."
+    if fault["type"] == "missing":
+        return f"{key} is missing. Fill it in."
+    if fault["type"] == "model_type":
+        return f"{key} should be a table of keys, not {fault['input']!r:.60}."
+    return f"{key}: {fault['msg'].replace('Input should', 'it should')}, but it is {fault['input']!r:.60}."
+
+
+def _unknown(place: tuple[int | str, ...]) -> str:
+    key, name = ".".join(str(part) for part in place if isinstance(part, str)), str(place[-1])
+    known = [*all_fields(), *all_fields(Band, "tariff.bands."), *Settings.model_fields]
+    table = key.removesuffix(name)
+    beside = {other.removeprefix(table).split(".")[0] for other in known if other.startswith(table)}
+    elsewhere = [other for other in known if other.rpartition(".")[2] == name and ".reading." not in other]
+    close = [table + match for match in difflib.get_close_matches(name, sorted(beside), 1, 0.6)]
+    nearest = elsewhere or close or difflib.get_close_matches(key, known, 1, 0)
+    return f"{key} is not a known key. Did you mean {nearest[0]}?"

@@ -1,0 +1,21 @@
+"""A scenario: its settings, with the files that they name already read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import tzinfo
+
+import pandas as pd
+
+from evsched.model.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """What is to be planned. Get one from `load_scenario`; its attributes are internal."""
+
+    settings: Settings
+    # Both by the key that names the file, such as "fleet.sessions".
+    files: Mapping[str, bytes] = field(default_factory=dict, repr=False)
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+    files_zone: tzinfo | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)

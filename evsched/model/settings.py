@@ -1,0 +1,90 @@
+"""Everything that a scenario file can say. Each key's type, unit, default and meaning is stated once, on its field."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from evsched.model.clock import Horizon
+from evsched.model.fleet_settings import Fleet
+from evsched.model.reading import SeriesReading
+from evsched.model.section import Section
+from evsched.model.tariff import Tariff
+
+LoadShape = Literal["none", "household_winter", "household_summer", "business_winter", "business_summer"]
+
+
+class Site(Section):
+    """The feeder that the cars share: `[site]`."""
+
+    base_load: str | None = Field(None, title="Base load file", description="Load without cars, dated or daily.")
+    reading: SeriesReading = SeriesReading()
+    shape: LoadShape = Field("none", title="Base load shape", description="A standard profile, in place of a file.")
+    peak_kw: float = Field(850.0, ge=0, le=1e7, title="Base peak (kW)", description="The shape's highest value.")
+    valley_kw: float | None = Field(
+        None, ge=0, le=1e7, title="Base valley (kW)", description="Its lowest value. Unset: the shape's own proportion."
+    )
+    limit_kw: float | None = Field(
+        None, ge=0, le=1e8, title="Site limit (kW)", description="The most that base load and cars may draw together."
+    )
+
+    def unused(self) -> set[str]:
+        if self.base_load:
+            return {"shape", "peak_kw", "valley_kw"}
+        return {"reading", "peak_kw", "valley_kw"} if self.shape == "none" else {"reading"}
+
+    @model_validator(mode="after")
+    def _valley_below_peak(self) -> Self:
+        self.require_order("valley_kw", "peak_kw")
+        return self
+
+
+class Satisfaction(Section):
+    """What drivers care about: `[satisfaction]`."""
+
+    wait_weight: float = Field(
+        0.5, ge=0, le=1, title="Weight on charging early", description="ω_wait. The rest is on leaving full, ω_soc."
+    )
+
+
+class Algorithm(Section):
+    """The genetic methods' parameters: `[algorithm]`."""
+
+    population: int = Field(200, ge=4, le=2000, title="Population", description="Plans in each generation, N_pop.")
+    generations: int = Field(300, ge=1, le=10_000, title="Generations", description="G_max.")
+    archive: int = Field(100, ge=1, le=1000, title="Archive size", description="The best plans kept aside, |A|_max.")
+    crossover_min: float = Field(0.6, ge=0, le=1, title="Lowest crossover rate", description="Adaptive P_c,min.")
+    crossover_max: float = Field(0.9, ge=0, le=1, title="Highest crossover rate", description="Adaptive P_c,max.")
+    mutation_min: float = Field(0.01, ge=0, le=1, title="Lowest mutation rate", description="Adaptive P_m,min, a gene.")
+    mutation_max: float = Field(0.1, ge=0, le=1, title="Highest mutation rate", description="Adaptive P_m,max, a gene.")
+    crossover_rule: Literal["table", "formula"] = Field(
+        "table",
+        title="Crossover follows the study's",
+        description="Its table gives the best rank the lowest P_c; its formula gives it the highest.",
+    )
+    crossover: float = Field(0.9, ge=0, le=1, title="Crossover rate", description="P_c, where rates are fixed.")
+    mutation: float | None = Field(
+        None, ge=0, le=1, title="Mutation rate", description="P_m a gene, where rates are fixed. Unset: 1 / genes."
+    )
+    crossover_index: float = Field(15.0, ge=0, le=100, title="SBX index", description="Higher keeps children closer.")
+    mutation_index: float = Field(20.0, ge=0, le=100, title="Mutation index", description="Higher makes smaller steps.")
+
+    @model_validator(mode="after")
+    def _rates_in_order(self) -> Self:
+        self.require_order("crossover_min", "crossover_max")
+        self.require_order("mutation_min", "mutation_max")
+        return self
+
+
+class Settings(Section):
+    """A whole scenario file."""
+
+    format: Literal[1] = 1
+    horizon: Horizon = Horizon()
+    fleet: Fleet = Fleet()
+    site: Site = Site()
+    tariff: Tariff
+    satisfaction: Satisfaction = Satisfaction()
+    algorithm: Algorithm = Algorithm()
+
+    def sections(self) -> dict[str, Section]:
+        return {name: value for name, value in self if isinstance(value, Section)}

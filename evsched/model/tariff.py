@@ -1,0 +1,65 @@
+"""Prices: time-of-use bands on the wall clock, or a price file."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from evsched.model.clock import DAY_MINUTES, ClockTime, clock_time, minute_of_day
+from evsched.model.reading import SeriesReading
+from evsched.model.section import Section
+
+
+class Band(Section):
+    """One price for part of the day. It may cross midnight; equal ends mean the whole day."""
+
+    start: ClockTime = Field(alias="from", title="From")
+    end: ClockTime = Field(alias="to", title="To")
+    price: float = Field(ge=-1e6, le=1e6, title="Price per kWh")
+
+    def minutes(self) -> np.ndarray:
+        first = minute_of_day(self.start)
+        length = (minute_of_day(self.end) - first) % DAY_MINUTES or DAY_MINUTES
+        return (first + np.arange(length)) % DAY_MINUTES
+
+
+class Tariff(Section):
+    """What energy costs: `[tariff]`."""
+
+    currency: str = Field("EUR", max_length=12, title="Currency", description="A label; nothing is converted.")
+    bands: tuple[Band, ...] = Field(
+        (), title="Bands", description="A list of `{ from, to, price }` that covers each minute of the day once."
+    )
+    prices: str | None = Field(None, title="Price file", description="A price series, in place of the bands.")
+    reading: SeriesReading = SeriesReading()
+
+    def unused(self) -> set[str]:
+        return {"bands"} if self.prices else {"reading"}
+
+    @model_validator(mode="after")
+    def _covers_the_day(self) -> Self:
+        if not self.prices:
+            self.price_by_minute()
+        return self
+
+    def price_by_minute(self) -> np.ndarray:
+        if not self.bands:
+            raise ValueError("There are no prices. Add bands that cover the day, or name a file in prices")
+        owner = np.full(DAY_MINUTES, -1)
+        for number, band in enumerate(self.bands):
+            minutes = band.minutes()
+            if owner[minutes].max() >= 0:
+                other = self.bands[owner[minutes].max()]
+                raise ValueError(
+                    f"The bands {other.start}-{other.end} and {band.start}-{band.end} overlap. "
+                    "End one where the other begins"
+                )
+            owner[minutes] = number
+        missing = owner < 0
+        if missing.any():
+            first = int(np.argmax(missing & ~np.roll(missing, 1)))
+            last = (first + int(np.argmin(np.roll(missing, -first)))) % DAY_MINUTES or DAY_MINUTES
+            raise ValueError(
+                f"The bands leave a gap from {clock_time(first)} to {clock_time(last)}. Add a band, or lengthen one"
+            )
+        return np.array([band.price for band in self.bands])[owner]
