@@ -1,0 +1,1 @@
+"""The true front: weighted sums of the convex objectives, each solved with a certificate."""

@@ -1,0 +1,107 @@
+"""Where the next plans should go: between the pairs of plans whose midpoint would add the most hypervolume."""
+
+import numpy as np
+
+from evsched.solvers.kernel import HUGE, kernel
+from evsched.solvers.scale import REFERENCE
+
+UNSEEN = HUGE
+
+
+@kernel
+def best_pairs(points: np.ndarray, promise: np.ndarray, pairs: np.ndarray) -> int:
+    """Fill `pairs` greedily with rows of the scaled `points`, and return how many were found.
+
+    `promise[a, b]` holds a pair's last known gain between calls. Gains only shrink as points are added, so a pair
+    is measured again only when it comes to the top.
+    """
+    count = len(points)
+    known = np.empty((count + len(pairs), 3))  # in order of the third objective
+    for row in range(count):
+        _insert(known, row, points[row, 0], points[row, 1], points[row, 2])
+    stairs = np.empty((len(known) + 1, 2))
+    open_pairs, gains = np.empty((count * count // 2, 2), np.int64), np.empty(count * count // 2)
+    waiting = 0
+    for a in range(count):
+        for b in range(a):
+            if promise[a, b] == UNSEEN and _crowded(points, a, b):
+                promise[a, b] = 0
+            if promise[a, b] > 0:
+                open_pairs[waiting, 0], open_pairs[waiting, 1], gains[waiting] = a, b, promise[a, b]
+                waiting += 1
+    for found in range(len(pairs)):
+        top, top_gain = -1, 1e-9
+        for index in range(waiting):
+            if gains[index] > top_gain:
+                a, b = open_pairs[index, 0], open_pairs[index, 1]
+                x, y, z = _midpoint(points, a, b)
+                gains[index] = promise[a, b] = _gain(known, count + found, x, y, z, stairs)
+                if gains[index] > top_gain:
+                    top, top_gain = index, gains[index]
+        if top < 0:
+            return found
+        a, b = open_pairs[top, 0], open_pairs[top, 1]
+        pairs[found, 0], pairs[found, 1] = a, b
+        gains[top] = promise[a, b] = 0
+        x, y, z = _midpoint(points, a, b)
+        _insert(known, count + found, x, y, z)
+    return len(pairs)
+
+
+@kernel
+def _midpoint(points: np.ndarray, a: int, b: int) -> tuple[float, float, float]:
+    return (points[a, 0] + points[b, 0]) / 2, (points[a, 1] + points[b, 1]) / 2, (points[a, 2] + points[b, 2]) / 2
+
+
+@kernel
+def _crowded(points: np.ndarray, a: int, b: int) -> bool:
+    """Whether a third point lies well between the two."""
+    x, y, z = _midpoint(points, a, b)
+    radius2 = (points[a, 0] - x) ** 2 + (points[a, 1] - y) ** 2 + (points[a, 2] - z) ** 2
+    for other in range(len(points)):
+        if (points[other, 0] - x) ** 2 + (points[other, 1] - y) ** 2 + (points[other, 2] - z) ** 2 < radius2 / 4:
+            return True
+    return False
+
+
+@kernel
+def _insert(known: np.ndarray, count: int, x: float, y: float, z: float) -> None:
+    while count > 0 and known[count - 1, 2] > z:
+        for axis in range(3):
+            known[count, axis] = known[count - 1, axis]
+        count -= 1
+    known[count, 0], known[count, 1], known[count, 2] = x, y, z
+
+
+@kernel
+def _gain(known: np.ndarray, count: int, x: float, y: float, z: float, stairs: np.ndarray) -> float:
+    """The volume that only (x, y, z) dominates: rise through z while other points cover more of its floor."""
+    right = top = REFERENCE
+    corners, volume = 0, 0.0
+    for row in range(count + 1):
+        last = row == count
+        u, v = (x, y) if last else (max(known[row, 0], x), max(known[row, 1], y))
+        if u >= right or v >= top:
+            continue
+        height = REFERENCE if last else min(known[row, 2], REFERENCE)
+        if height > z:
+            area, edge, roof = 0.0, x, top
+            for corner in range(corners):
+                if stairs[corner, 0] < right:
+                    area += (stairs[corner, 0] - edge) * (roof - y)
+                    edge, roof = stairs[corner, 0], min(roof, stairs[corner, 1])
+            area += (right - edge) * (roof - y)
+            volume += area * (height - z)
+            z = height
+        if v == y:
+            right = u
+        if u == x:
+            top = v
+        if u > x and v > y:
+            place = corners
+            while place > 0 and stairs[place - 1, 0] > u:
+                stairs[place, 0], stairs[place, 1] = stairs[place - 1, 0], stairs[place - 1, 1]
+                place -= 1
+            stairs[place, 0], stairs[place, 1] = u, v
+            corners += 1
+    return volume
