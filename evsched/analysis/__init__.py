@@ -1,0 +1,1 @@
+"""Picking, metrics, comparisons and studies. Internal."""

@@ -1,0 +1,123 @@
+"""A plan against uncontrolled charging: the figures and sentences that every page, table and report shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linprog
+
+from evsched.analysis.run import Run
+from evsched.model.objectives import car_cost, delivered_kwh, figures
+from evsched.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    pattern: str  # in a unit, "{currency}" stands for the tariff's
+    unit: str
+    higher_is_better: bool = False
+
+    def text(self, value: float) -> str:
+        return "n/a" if np.isnan(value) else self.pattern.format(value)
+
+    def title(self, currency: str) -> str:
+        return f"{self.label} ({self.unit.replace('{currency}', currency)})" if self.unit else self.label
+
+
+FIGURES = {
+    "peak_kw": Figure("Peak", "{:z,.1f}", "kW"),
+    "peak_to_valley_kw": Figure("Peak to valley", "{:z,.1f}", "kW"),
+    "variance_kw2": Figure("Load variance", "{:z,.0f}", "kW²"),
+    "cost": Figure("Cost", "{:z,.2f}", "{currency}"),
+    "cost_per_car": Figure("Cost a car", "{:z,.2f}", "{currency}"),
+    "cost_per_kwh": Figure("Cost a kWh", "{:z,.3f}", "{currency}"),
+    "energy_kwh": Figure("Energy delivered", "{:z,.2f}", "kWh", True),
+    "satisfaction": Figure("Satisfaction", "{:z.3f}", "", True),
+}
+
+
+def headline(problem: Problem, plan: np.ndarray) -> dict[str, float]:
+    """A value for each of `FIGURES`."""
+    found = {name: float(value) for name, value in figures(problem, plan).items()}
+    found["cost_per_car"] = found["cost"] / len(problem.cars)
+    found["cost_per_kwh"] = found["cost"] / found["energy_kwh"] if found["energy_kwh"] > 1e-6 else np.nan
+    return found
+
+
+def relative_change(value: float, before: float) -> float:
+    """As a share of the earlier value's size. NaN where that is nothing."""
+    return (value - before) / abs(before) if abs(before) > 1e-9 else np.nan
+
+
+def change_text(value: float, before: float) -> str:
+    change = relative_change(value, before)
+    return "n/a" if np.isnan(change) else f"{change:+z.1%}"
+
+
+@dataclass(frozen=True)
+class Saving:
+    """The fall in cost against uncontrolled charging. Missing energy is valued at what that car would have paid."""
+
+    shifted: float
+    not_delivered: float
+    not_delivered_kwh: float
+
+    @property
+    def total(self) -> float:
+        return self.shifted + self.not_delivered
+
+
+def saving(problem: Problem, plan: np.ndarray) -> Saving:
+    before = problem.uncontrolled_kw
+    before_kwh = delivered_kwh(problem, before)
+    missing_kwh = before_kwh - delivered_kwh(problem, plan)
+    share = np.divide(missing_kwh, before_kwh, out=np.zeros(len(before_kwh)), where=before_kwh > 0)
+    not_delivered = float(share @ car_cost(problem, before))
+    total = float(figures(problem, before)["cost"] - figures(problem, plan)["cost"])
+    return Saving(total - not_delivered, not_delivered, float(missing_kwh.sum()))
+
+
+def finding(problem: Problem, plan: np.ndarray) -> str:
+    """What the plan does, in one sentence."""
+    now, before = headline(problem, plan), headline(problem, problem.uncontrolled_kw)
+    peak = _moves("the peak", now["peak_kw"], before["peak_kw"], ",.0f", "kW")
+    bill = _moves(
+        "the bill", now["cost_per_car"], before["cost_per_car"], ",.2f", f"{problem.settings.tariff.currency} a car"
+    )
+    share = now["energy_kwh"] / before["energy_kwh"] if before["energy_kwh"] > 1e-6 else 1
+    energy = "all the energy" if share > 0.9995 else f"{share:z.1%} of the energy"
+    return f"Against charging at once, this plan {peak}, {bill}, and delivers {energy}."
+
+
+def saving_sentence(problem: Problem, plan: np.ndarray) -> str:
+    found, cars, currency = saving(problem, plan), len(problem.cars), problem.settings.tariff.currency
+    return (
+        f"Of the {found.total / cars:z,.2f} {currency} saved a car, {found.shifted / cars:z,.2f} is energy shifted "
+        f"and {found.not_delivered / cars:z,.2f} is energy not delivered "
+        f"({found.not_delivered_kwh / cars:z,.1f} kWh a car)."
+    )
+
+
+def next_step_sentence(run: Run, label: int) -> str:
+    """What one more point (0.01) of satisfaction costs, read off blends of the front's plans (all feasible)."""
+    variance, cost, unhappiness = (run.objectives - run.objectives[label]).T
+    if unhappiness.min() > -0.01:
+        return "No plan on this front has a full point more satisfaction."
+    cars, currency = len(run.problem.cars), run.problem.settings.tariff.currency
+    rows = np.array([unhappiness, variance / (np.abs(variance).max() or 1)])
+    whole = {"A_eq": np.ones((1, len(cost))), "b_eq": [1]}
+    blend = linprog(cost, A_ub=rows, b_ub=[-0.01, 0], **whole)
+    if not blend.success:  # it cannot be had with as flat a load, so give up the least flatness
+        blend = linprog(rows[1], A_ub=rows[:1], b_ub=[-0.01], **whole)
+    extra = max(blend.x @ cost, 0) / cars
+    price = f"about {extra:,.2f} {currency} a car" if extra >= 0.005 else "no money"
+    rise = relative_change(run.objectives[label, 0] + blend.x @ variance, run.objectives[label, 0])
+    flatness = f", and up to {rise:.1%} more load variance" if rise >= 0.0005 else ", with the load as flat"
+    return f"One more point of satisfaction costs {price}{flatness}."
+
+
+def _moves(what: str, value: float, before: float, pattern: str, unit: str) -> str:
+    old, new = format(before, "z" + pattern), format(value, "z" + pattern)
+    if old == new:
+        return f"keeps {what} at {new} {unit}"
+    return f"{'cuts' if value < before else 'raises'} {what} from {old} to {new} {unit}"

@@ -1,0 +1,87 @@
+"""A run: a scenario, solved by one method."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from evsched.errors import InputError
+from evsched.model.build import build_problem
+from evsched.model.feasibility import overload_kw
+from evsched.model.objectives import figures, to_minimise
+from evsched.model.problem import Problem
+from evsched.model.scenario import Scenario
+from evsched.solvers.front import Front
+from evsched.solvers.methods import find_method
+from evsched.solvers.threads import on_all_cores
+from evsched.solvers.watch import Watch
+
+_CELLS_A_STACK = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`table` has a row for each of `front.plans`, labelled from 0, the flattest first."""
+
+    scenario: Scenario
+    problem: Problem
+    method: str
+    seed: int
+    front: Front
+    table: pd.DataFrame
+
+    def plan(self, label: int) -> np.ndarray:
+        if not isinstance(label, int | np.integer) or not 0 <= label < len(self.table):
+            raise InputError(f"There is no plan {label!r}. The labels run from 0 to {len(self.table) - 1}.")
+        plan = self.front.plans[label]
+        return plan if plan.dtype == float else np.minimum(plan, self.problem.cap_kw)
+
+    @cached_property
+    def objectives(self) -> np.ndarray:
+        return to_minimise(self.table)
+
+    @cached_property
+    def uncontrolled(self) -> dict[str, float]:
+        return {name: float(value) for name, value in figures(self.problem, self.problem.uncontrolled_kw).items()}
+
+    @cached_property
+    def hypervolume(self) -> float:
+        return self.front.scale.hypervolume(self.objectives)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.problem.notes, *self.front.notes, *_overload_notes(self.problem))
+
+
+def run_method(scenario: Scenario, method: str, seed: int = 0, watch: Watch | None = None) -> Run:
+    solver = find_method(method)
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"The seed must be a whole number of 0 or more, not {seed!r}.")
+    problem = build_problem(scenario)
+    return run_of(scenario, problem, method, int(seed), solver.solve(problem, seed, watch or Watch()))
+
+
+def run_of(scenario: Scenario, problem: Problem, method: str, seed: int, front: Front) -> Run:
+    """Measure a front's plans by the model's own objectives, and put them in order."""
+    size = max(_CELLS_A_STACK // problem.cells, 1)
+    stacks = [front.plans[first : first + size] for first in range(0, len(front.plans), size)]
+    parts = on_all_cores(lambda plans: figures(problem, np.array(plans, dtype=float)), stacks)
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} | dict(front.columns)
+    order = np.lexsort((columns["cost"], columns["variance_kw2"]))
+    columns = {name: values[order] for name, values in columns.items()}
+    front = replace(
+        front, plans=[front.plans[row] for row in order], columns={name: columns[name] for name in front.columns}
+    )
+    return Run(scenario, problem, method, seed, front, pd.DataFrame(columns, pd.RangeIndex(len(order), name="plan")))
+
+
+def _overload_notes(problem: Problem) -> list[str]:
+    over_kw = overload_kw(problem, problem.uncontrolled_kw)
+    if not over_kw.any():
+        return []
+    return [
+        f"Uncontrolled charging breaks the {problem.limit_kw:,.10g} kW limit for "
+        f"{(over_kw > 0).sum() * problem.step_h:g} h, by up to {over_kw.max():,.1f} kW "
+        f"({over_kw.sum() * problem.step_h:,.1f} kWh in all)."
+    ]

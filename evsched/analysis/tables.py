@@ -1,0 +1,86 @@
+"""One plan, laid out by slot and by car."""
+
+import numpy as np
+import pandas as pd
+
+from evsched.model import objectives
+from evsched.model.feasibility import shortfall_kwh
+from evsched.model.problem import Problem
+
+WHY_SHORT = {
+    "limit": "The site limit leaves no room for its minimum",
+    "stay": "Its stay is too short, even at full power",
+    "trade": "The plan stops early, for a lower bill or a flatter load",
+}
+
+
+def slot_table(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "time": problem.clock.times,
+            "base_kw": problem.base_kw,
+            "price": problem.price,
+            "uncontrolled_kw": objectives.load_kw(problem, problem.uncontrolled_kw),
+            "plan_kw": objectives.load_kw(problem, plan),
+        }
+    )
+
+
+def car_table(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
+    cars = problem.cars
+    return pd.DataFrame(
+        {
+            "id": pd.array(cars.id, dtype="str"),
+            "arrival": problem.clock.times_at(cars.arrival_h),
+            "departure": problem.clock.times_at(cars.departure_h),
+            "max_kw": cars.max_kw,
+            "need_kwh": cars.need_kwh,
+            "want_kwh": cars.want_kwh,
+            "delivered_kwh": objectives.delivered_kwh(problem, plan),
+            "cost": objectives.car_cost(problem, plan),
+            "satisfaction": objectives.car_satisfaction(problem, plan),
+        }
+    )
+
+
+def schedule_matrix(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
+    """Power in kW: a row a car, a column a slot."""
+    return pd.DataFrame(problem.dense(plan), pd.Index(problem.cars.id, name="id"), problem.clock.times, copy=False)
+
+
+def schedule_rows(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
+    """`id, time, power_kw`, without the zeros."""
+    used = np.flatnonzero(np.abs(plan) >= 5e-9)
+    car = problem.to_cells(np.arange(len(problem.cars)))[used]
+    return pd.DataFrame(
+        {
+            "id": pd.Categorical.from_codes(car, pd.Index(problem.cars.id, dtype="str")),
+            "time": pd.Categorical.from_codes(problem.cell_slot[used], problem.clock.times),
+            "power_kw": plan[used],
+        }
+    )
+
+
+def car_course(problem: Problem, plan: np.ndarray, car: int) -> pd.DataFrame:
+    """One car from arrival to departure: the power that follows each moment, and the energy and SOC reached by it."""
+    cars, cells = problem.cars, slice(problem.offsets[car], problem.offsets[car + 1])
+    slots = problem.cell_slot[cells]
+    hours = problem.clock.edges_h[slots[0] : slots[-1] + 2].clip(cars.arrival_h[car], cars.departure_h[car])
+    energy_kwh = np.concatenate([[0], plan[cells].cumsum() * problem.step_h])
+    power_kw = np.diff(energy_kwh) / np.diff(hours)
+    soc = cars.soc_arrival[car] + energy_kwh * problem.settings.fleet.efficiency / cars.capacity_kwh[car]
+    return pd.DataFrame({"hours": hours, "power_kw": [*power_kw, power_kw[-1]], "energy_kwh": energy_kwh, "soc": soc})
+
+
+def short_cars(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
+    """The cars that leave with less than they want, the worst first, each with the main reason."""
+    table = car_table(problem, plan)
+    table["short_kwh"] = table["want_kwh"] - table["delivered_kwh"]
+    table["below_minimum"] = table["delivered_kwh"] < table["need_kwh"] - objectives.FULL_WITHIN_KWH
+    by_stay_kwh = problem.cars.want_kwh - problem.high_kwh
+    table["reason"] = np.select(
+        [shortfall_kwh(problem, plan) > 0, by_stay_kwh >= table["short_kwh"] / 2],
+        [WHY_SHORT["limit"], WHY_SHORT["stay"]],
+        WHY_SHORT["trade"],
+    )
+    return table[table["short_kwh"] > objectives.FULL_WITHIN_KWH].sort_values("short_kwh", ascending=False)

@@ -1,0 +1,96 @@
+"""The public interface. Everything in the subpackages is internal."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from threading import Event
+
+import pandas as pd
+
+from evsched.analysis.picking import Pick
+from evsched.analysis.run import Run, run_method
+from evsched.analysis.tables import car_table, schedule_matrix
+from evsched.errors import InputError
+from evsched.io.saved import load_run, load_scenario, save_run
+from evsched.model.scenario import Scenario
+from evsched.solvers.watch import Watch
+
+__all__ = ["Result", "Scenario", "load_result", "load_scenario", "optimize"]
+
+
+class Result:
+    """A front of plans, from `optimize` or `load_result`."""
+
+    def __init__(self, run: Run, picked: int | None = None) -> None:
+        self._run = run
+        self._picked = picked
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {len(self._run.table)} plan(s) by {self._run.method} for {len(self._run.problem.cars)} car(s)>"
+        )
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """A row a plan: `variance_kw2`, `cost`, `satisfaction`, `peak_kw`, `energy_kwh` and more."""
+        return self._run.table.copy()
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, cut, skipped or could not be met."""
+        return list(self._run.notes)
+
+    @property
+    def hypervolume(self) -> pd.Series:
+        """The hypervolume after each generation, from 0. A method without generations has one entry."""
+        return pd.Series(self._run.front.hypervolume_by_generation, name="hypervolume").rename_axis("generation")
+
+    def pick(
+        self,
+        name: str = "balanced",
+        *,
+        min_satisfaction: float | None = None,
+        max_cost: float | None = None,
+        max_peak_kw: float | None = None,
+    ) -> int:
+        """The label in `front` of the balanced, flattest, cheapest or happiest plan among those within the limits."""
+        return Pick(name, min_satisfaction, max_cost, max_peak_kw).on(self._run)
+
+    def schedule(self, plan: int | None = None) -> pd.DataFrame:
+        """Power in kW: a row a car in input order, a column a slot."""
+        return schedule_matrix(self._run.problem, self._run.plan(self._label(plan)))
+
+    def vehicles(self, plan: int | None = None) -> pd.DataFrame:
+        """A row a car: its stay, its demand, and its energy, cost and satisfaction under the plan."""
+        return car_table(self._run.problem, self._run.plan(self._label(plan)))
+
+    def save(self, path: str | os.PathLike[str], plan: int | None = None) -> None:
+        """Write the result folder, or one file if `path` ends in `.zip`. Every plan is kept; the tables show `plan`."""
+        save_run(self._run, self._label(plan), Path(path))
+
+    def _label(self, plan: int | None) -> int:
+        """Without a label: the plan that a reopened result was saved with, or else the balanced one."""
+        return plan if plan is not None else self._picked if self._picked is not None else self.pick()
+
+
+def optimize(
+    scenario: Scenario,
+    method: str = "exact",
+    seed: int = 0,
+    *,
+    progress: Callable[[int, int], None] | None = None,
+    stop: Event | None = None,
+) -> Result:
+    """Find a front. The same seed gives the same result.
+
+    `progress(done, total)` is called as the work goes on. Setting `stop` ends it early, with the best so far.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("optimize takes a scenario from load_scenario, such as load_scenario('community').")
+    watch = Watch(lambda step: progress(step.done, step.total) if progress else None, stop or Event())
+    return Result(run_method(scenario, method, seed, watch))
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Reopen what `Result.save`, `evsched run --out` or the dashboard saved."""
+    return Result(*load_run(Path(path)))

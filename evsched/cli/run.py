@@ -1,0 +1,77 @@
+"""`evsched run`: optimise, and compare the picked plan with uncontrolled charging."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from evsched.cli.common import (
+    ScenarioArgument,
+    SetOption,
+    console,
+    print_notes,
+    print_table,
+    progress_bar,
+    scenario_from,
+)
+
+if TYPE_CHECKING:
+    from evsched.analysis.run import Run
+
+_METHODS = "exact, nsga2-improved, nsga2, nsga2-guided, ga-variance, ga-cost or uncontrolled."
+
+
+def run(
+    scenario: ScenarioArgument,
+    method: Annotated[str, typer.Option(help=_METHODS)] = "exact",
+    seed: Annotated[int, typer.Option(min=0, help="The algorithm's seed. The fleet's is fleet.seed.")] = 0,
+    out: Annotated[Path | None, typer.Option(help="Save the result: a folder, or one file if it ends in .zip.")] = None,
+    pick: Annotated[str, typer.Option(help="balanced, flattest, cheapest or happiest.")] = "balanced",
+    min_satisfaction: Annotated[float | None, typer.Option(help="Pick among plans with at least this, 0 to 1.")] = None,
+    max_cost: Annotated[float | None, typer.Option(help="Pick among plans that cost at most this in all.")] = None,
+    max_peak_kw: Annotated[float | None, typer.Option(help="Pick among plans with at most this peak.")] = None,
+    assignments: SetOption = None,
+) -> None:
+    """Optimise a scenario, and compare the picked plan with uncontrolled charging."""
+    from evsched.analysis.picking import Pick
+    from evsched.analysis.run import run_method
+    from evsched.io.saved import require_writable, save_run
+    from evsched.solvers.kernel import needs_compiling
+    from evsched.solvers.methods import find_method
+
+    loaded, label = scenario_from(scenario, assignments), find_method(method).label
+    choice = Pick(pick, min_satisfaction, max_cost, max_peak_kw)
+    if out:
+        require_writable(out)
+    with progress_bar(f"{label} (compiling once, which takes a moment)" if needs_compiling() else label) as watch:
+        found = run_method(loaded, method, seed, watch)
+    picked = choice.on(found)
+    print_comparison(found, picked)
+    if out:
+        save_run(found, picked, out)
+        console().print(f"Saved to {out}")
+
+
+def print_comparison(found: "Run", label: int) -> None:
+    from evsched.analysis.headline import FIGURES, change_text, finding, headline, saving_sentence
+
+    problem, plan = found.problem, found.plan(label)
+    now, before = headline(problem, plan), headline(problem, problem.uncontrolled_kw)
+    currency = problem.settings.tariff.currency
+    rows = [
+        [
+            figure.title(currency),
+            figure.text(before[name]),
+            figure.text(now[name]),
+            change_text(now[name], before[name]),
+        ]
+        for name, figure in FIGURES.items()
+        if name in now
+    ]
+    console().print(finding(problem, plan))
+    print_table(["", "Uncontrolled", f"Plan {label}", "Change"], rows)
+    console().print(saving_sentence(problem, plan))
+    console().print(
+        f"{len(problem.cars):,} car(s); {len(found.table)} plan(s) with hypervolume {found.hypervolume:.3f}."
+    )
+    print_notes(found.notes)

@@ -1,0 +1,161 @@
+"""A result as a set of files, and back.
+
+The CSV files and `summary.json` are for people and other programs. Reopening uses `arrays.npz`, so that a result
+never depends on a random generator or a file reader giving the same answer in a later release.
+"""
+
+import io
+import json
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from evsched.analysis.headline import saving
+from evsched.analysis.run import Run, run_of
+from evsched.analysis.tables import car_table, schedule_rows, slot_table
+from evsched.errors import InputError
+from evsched.io.csv_tables import to_csv
+from evsched.io.scenario_file import assemble, parse_settings, scenario_files
+from evsched.model.build import MAX_CELLS
+from evsched.model.cars import Cars
+from evsched.model.clock import Clock
+from evsched.model.feasibility import shortfall_kwh
+from evsched.model.objectives import figures
+from evsched.model.problem import Problem
+from evsched.model.scenario import Scenario
+from evsched.solvers.front import Front
+from evsched.solvers.scale import Scale
+
+FORMAT = 1
+RESULT_NAMES = ("scenario.toml", "summary.json", "front.csv", "slots.csv", "vehicles.csv", "schedule.csv", "arrays.npz")
+_CAR_ARRAYS = [field.name for field in fields(Cars) if field.name != "id"]
+
+# Takes a file's name within the result, and returns its bytes.
+Read = Callable[[str], bytes]
+
+
+def plan_tables(run: Run, label: int) -> dict[str, pd.DataFrame]:
+    problem, plan = run.problem, run.plan(label)
+    return {
+        "front": run.table.reset_index(),
+        "slots": slot_table(problem, plan),
+        "vehicles": car_table(problem, plan),
+        "schedule": schedule_rows(problem, plan),
+    }
+
+
+def summary(run: Run, label: int) -> dict[str, Any]:
+    problem, plan = run.problem, run.plan(label)
+    saved = saving(problem, plan)
+    return {
+        "format": FORMAT,
+        "method": run.method,
+        "seed": run.seed,
+        "currency": problem.settings.tariff.currency,
+        "wait_weight": problem.settings.satisfaction.wait_weight,
+        "limit_kw": problem.limit_kw,
+        "limit_shortfall_kwh": float(shortfall_kwh(problem, plan).sum()),
+        "picked": int(label),
+        "plan": {name: float(value) for name, value in figures(problem, plan).items()},
+        "uncontrolled": run.uncontrolled,
+        "saving": {"energy_shifted": saved.shifted, "energy_not_delivered": saved.not_delivered},
+        "hypervolume": run.hypervolume,
+        "notes": list(run.notes),
+    }
+
+
+def result_files(run: Run, label: int) -> Iterator[tuple[str, bytes]]:
+    yield "summary.json", json.dumps(summary(run, label), indent=1, ensure_ascii=False).encode()
+    yield from scenario_files(run.scenario).items()
+    for name, table in plan_tables(run, label).items():
+        yield f"{name}.csv", to_csv(table)
+    yield "arrays.npz", _pack(run)
+
+
+def open_scenario(read: Read) -> Scenario:
+    return assemble(parse_settings(read("scenario.toml")), lambda key, name: read(name))
+
+
+def open_result(read: Read, most_bytes: float = np.inf) -> tuple[Run, int]:
+    """The run, and the label of the plan that was picked."""
+    try:
+        facts = json.loads(read("summary.json"))
+        if facts["format"] != FORMAT:
+            raise InputError(
+                f"This result has format {facts['format']!r:.20}, and this evsched reads {FORMAT}. Upgrade."
+            )
+        scenario = open_scenario(read)
+        problem, front = _unpack(io.BytesIO(read("arrays.npz")), scenario, most_bytes)
+        run = run_of(scenario, problem, str(facts["method"]), int(facts["seed"]), front)
+        run.plan(facts["picked"])
+        return run, facts["picked"]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged zip, header or shape can surface as almost anything
+        raise InputError(
+            f"The result is damaged and cannot be reopened ({type(error).__name__}: {error!s:.200})."
+        ) from None
+
+
+def _pack(run: Run) -> bytes:
+    problem, front = run.problem, run.front
+    zone = problem.clock.start.tz
+    texts = {
+        "start": problem.clock.start.isoformat(),
+        "zone": getattr(zone, "key", None),
+        "ids": list(problem.cars.id),
+        "problem_notes": problem.notes,
+        "front_notes": front.notes,
+        "columns": list(front.columns),
+        "plans": len(front.plans),
+    }
+    arrays = {
+        "texts": np.frombuffer(json.dumps(texts).encode(), np.uint8),
+        "base_kw": problem.base_kw,
+        "price": problem.price,
+        "scale": np.array([front.scale.ideal, front.scale.nadir]),
+        "hypervolume_by_generation": np.array(front.hypervolume_by_generation, float),
+        **{f"car_{name}": getattr(problem.cars, name) for name in _CAR_ARRAYS},
+        **{f"column_{name}": values for name, values in front.columns.items()},
+        **{f"plan_{label}": plan for label, plan in enumerate(front.plans)},
+    }
+    packed = io.BytesIO()
+    # np.savez_compressed has no quick setting, and a large front is over a gigabyte.
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, values in arrays.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.lib.format.write_array(member, values, allow_pickle=False)
+    return packed.getvalue()
+
+
+def _unpack(packed: IO[bytes], scenario: Scenario, most_bytes: float) -> tuple[Problem, Front]:
+    with zipfile.ZipFile(packed) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+    if size > most_bytes:
+        raise InputError(
+            f"The result's plans unpack to {size / 1e6:,.0f} MB, over the limit of {most_bytes / 1e6:,.0f} MB."
+        )
+    packed.seek(0)
+    with np.load(packed, allow_pickle=False) as arrays:
+        texts = json.loads(arrays["texts"].tobytes())
+        horizon, start = scenario.settings.horizon, pd.Timestamp(texts["start"])
+        clock = Clock(start.tz_convert(texts["zone"]) if texts["zone"] else start, horizon.step_minutes, horizon.slots)
+        ids = np.array([str(name) for name in texts["ids"]], dtype=object)
+        cars = Cars(ids, **{name: arrays[f"car_{name}"].reshape(len(ids)) for name in _CAR_ARRAYS})
+        if not ((cars.arrival_h >= 0) & (cars.arrival_h < cars.departure_h) & (cars.departure_h <= clock.hours)).all():
+            raise ValueError("a stay lies outside the horizon")
+        base_kw, price = (arrays[name].reshape(clock.slots) for name in ("base_kw", "price"))
+        problem = Problem(scenario.settings, clock, base_kw, price, cars, tuple(map(str, texts["problem_notes"])))
+        if problem.cells > MAX_CELLS:
+            raise ValueError("too many cars")
+        return problem, Front(
+            [arrays[f"plan_{label}"] for label in range(texts["plans"])],
+            Scale(*arrays["scale"].reshape(2, 3)),
+            {name: arrays[f"column_{name}"] for name in texts["columns"]},
+            arrays["hypervolume_by_generation"].tolist(),
+            tuple(map(str, texts["front_notes"])),
+        )

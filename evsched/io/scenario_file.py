@@ -1,0 +1,167 @@
+"""Scenario files: TOML, and the data files that it names."""
+
+import hashlib
+import re
+import threading
+import tomllib
+from collections.abc import Callable, Mapping
+from datetime import tzinfo
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import tomli_w
+from cachetools import LRUCache, cached
+from charset_normalizer import from_bytes
+
+from evsched.bundle_root import DATA
+from evsched.errors import AmbiguousInputError, InputError
+from evsched.io.readers import MAX_FILE_BYTES, Reading, read_load, read_prices, read_sessions
+from evsched.model import keys
+from evsched.model.reading import FileReading
+from evsched.model.scenario import Scenario
+from evsched.model.settings import Settings
+
+# The keys that name a file. Each has a `reading` table beside it.
+READERS: dict[str, Callable[..., Reading]] = {
+    "fleet.sessions": read_sessions,
+    "site.base_load": read_load,
+    "tariff.prices": read_prices,
+}
+MAX_TOML_BYTES = 1_000_000
+_SUFFIXES = {".csv", ".tsv", ".json", ".xlsx", ".xls", ".ods"}
+
+# Takes a key and the name that it holds, and returns the file's bytes.
+Fetch = Callable[[str, str], bytes]
+
+
+def presets() -> list[str]:
+    return sorted(path.stem for path in (DATA / "presets").glob("*.toml"))
+
+
+def load_preset(name: str, changes: Mapping[str, Any] | None = None) -> Scenario:
+    return load_path(DATA / "presets" / f"{name}.toml", changes)
+
+
+def load_path(path: Path, changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario file on disk. It names files relative to itself; `changes` name them relative to the caller."""
+    settings = parse_settings(read_file(path, "scenario"), changes)
+
+    def fetch(key: str, name: str) -> bytes:
+        folder = Path() if key in (changes or {}) else path.parent
+        return read_file(folder / name.replace("\\", "/"), key)  # written on Windows, it may use backslashes
+
+    return assemble(settings, fetch)
+
+
+def read_file(path: Path, what: str, most_bytes: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError(f"{what}: there is no file {str(path)!r}. Check the name and the folder.")
+        if path.stat().st_size > most_bytes:
+            raise InputError(f"{what}: {path.name} is over the limit of {most_bytes / 1e6:,.0f} MB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{what}: {str(path)!r} cannot be read: {error.strerror}.") from None
+
+
+def parse_settings(data: bytes, changes: Mapping[str, Any] | None = None) -> Settings:
+    if len(data) > MAX_TOML_BYTES:
+        raise InputError("The scenario is over 1 MB, so it is not a scenario file. Data files are named inside one.")
+    try:
+        tree = tomllib.loads(re.sub("\r\n?", "\n", _decode(data)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The scenario is not valid TOML: {error}.") from None
+    if "format" not in tree:
+        raise InputError("The scenario does not state its format. Make its first line: format = 1")
+    return keys.validate(keys.nest(changes or {}, tree))
+
+
+def assemble(settings: Settings, fetch: Fetch) -> Scenario:
+    """Read the files that the settings name, all on one clock."""
+    values = keys.flatten(settings)
+    files = {key: fetch(key, values[key]) for key in READERS if values[key]}
+    readings = {key: read_named(settings, key, data) for key, data in files.items()}
+    notes = [f"{key}: {note}" for key, reading in readings.items() for note in reading.notes]
+    zone = None if settings.horizon.timezone else _stated_zone(readings)
+    if zone:
+        notes.append(f"horizon.timezone is unset, so the site keeps the clock of its files, {zone}.")
+    return Scenario(settings, files, {key: reading.table for key, reading in readings.items()}, zone, tuple(notes))
+
+
+def revise(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """The scenario with some keys changed, and the same files."""
+
+    def fetch(key: str, name: str) -> bytes:
+        if key not in scenario.files:
+            raise InputError(f"{key}: the file {name!r} is not part of this scenario. Add it first.")
+        return scenario.files[key]
+
+    return assemble(keys.changed(scenario.settings, changes), fetch)
+
+
+def read_named(settings: Settings, key: str, data: bytes) -> Reading:
+    """One of the scenario's files, with errors that name the scenario's keys."""
+    table, field = key.split(".")
+    section = getattr(settings, table)
+    try:
+        return read_cached(key, data, _base_name(getattr(section, field)), section.reading, settings.horizon.timezone)
+    except AmbiguousInputError as error:
+        raise AmbiguousInputError(
+            f"{key}: {error.question}", f"{table}.reading.{error.option}", error.choices
+        ) from None
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+@cached(
+    LRUCache(300_000_000, lambda reading: 1_000_000 + int(reading.table.memory_usage().sum())),
+    key=lambda key, data, *rest: (key, hashlib.sha256(data).digest(), *rest),
+    lock=threading.Lock(),
+)
+def read_cached(key: str, data: bytes, name: str, options: FileReading, timezone: str | None) -> Reading:
+    """What-if changes rebuild the scenario often, and a long log takes seconds to read."""
+    return READERS[key](data, name, options, timezone)
+
+
+def scenario_files(scenario: Scenario) -> dict[str, bytes]:
+    """`scenario.toml` and, by the names that it gives them, the data files exactly as they came."""
+    values = keys.flatten(scenario.settings)
+    files = {}
+    for key, data in scenario.files.items():
+        # A name of our own cannot collide with a result's files or point outside the folder.
+        suffix = PureWindowsPath(values[key]).suffix.lower()
+        values[key] = f"input_{key.replace('.', '_')}{suffix if suffix in _SUFFIXES else '.txt'}"
+        files[values[key]] = data
+    # Defaults are written out, so that the file means the same to a release whose defaults differ.
+    unused = keys.unused_keys(scenario.settings)
+    kept = {key: value for key, value in values.items() if not (key in unused and keys.is_default(key, value))}
+    tree = keys.nest({key: value for key, value in kept.items() if value is not None})
+    return {"scenario.toml": tomli_w.dumps(tree).encode(), **files}
+
+
+def _base_name(name: str) -> str:
+    return PureWindowsPath(name).name
+
+
+def _decode(data: bytes) -> str:
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        if data[:2] in (b"\xff\xfe", b"\xfe\xff") and (text := from_bytes(data).best()):
+            return str(text).removeprefix("\ufeff")
+        # A code page cannot be told from a few letters, but it does not matter in comments.
+        lines = data.decode("utf-8", "replace").split("\n")
+        for number, line in enumerate(lines, 1):
+            if "\ufffd" in re.sub(r"""("[^"]*"|'[^']*')|#.*""", lambda match: match[1] or "", line):
+                raise InputError(f"line {number} is not UTF-8. Save the scenario as UTF-8") from None
+        return "\n".join(lines)
+
+
+def _stated_zone(readings: Mapping[str, Reading]) -> tzinfo | None:
+    """The zone that the files state. UTC comes last: it is more often how a file was written than where a site is."""
+    zones = [getattr(reading.table[_time_column(key)].dtype, "tz", None) for key, reading in readings.items()]
+    return min((zone for zone in zones if zone), key=lambda zone: str(zone).startswith("UTC"), default=None)
+
+
+def _time_column(key: str) -> str:
+    return "arrival" if key == "fleet.sessions" else "start"
