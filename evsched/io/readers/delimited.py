@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -16,22 +16,24 @@ from evsched.io.readers.limits import check_size
 from evsched.io.readers.sheet import HEAD_ROWS, Sheet, find_header, from_grid
 
 _SEPARATORS = "\t;,|，"
-_CHUNK_ROWS = 2_000
-_SMALL_CHARS = 200_000
+_BLOCK_CHARS = 150_000
+_MOST_LINES_IN_A_CELL = 100
 _Grid = tuple[list[pa.Array], np.ndarray, np.ndarray]
+"""The cells of each column, and the line and the width of each row."""
 
 
 def read_delimited(text: str) -> Sheet:
     check_size(text.count("\n"), 1)
-    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?=\n)', text, re.IGNORECASE):
+    # Excel's "sep=;" line is dropped: the cells show the separator anyway.
+    if declared := re.match(r'"?sep=."?[,;\t]*(?=\n)', text, re.IGNORECASE):
         text = text[declared.end() :]
-    head = [line for line in text[:_SMALL_CHARS].split("\n") if line.strip(' \t;,|"')][:HEAD_ROWS]
+    head = [line for line in text[:_BLOCK_CHARS].split("\n") if line.strip(' \t;,|"')][:HEAD_ROWS]
     present = [separator for separator in _SEPARATORS if any(separator in line for line in head)]
     separator = max(present, key=lambda separator: _fit(head, separator), default=",")
     if not _fit(head, separator)[0] and (spaced := _tabs_for_spaces(text, head)):
         text, separator = spaced, "\t"
-    grid = _regular_grid(text, separator) or _any_grid(text, separator)
-    return replace(from_grid(*grid), separator=separator)
+    check_size(1, 1, text.count(separator))
+    return replace(from_grid(*_grid(text, separator)), separator=separator)
 
 
 def _tabs_for_spaces(text: str, head: list[str]) -> str | None:
@@ -77,43 +79,60 @@ def _loose_record(line: str, separator: str) -> list[str]:
         raise InputError("A cell is far too long for a table. Check that this is a CSV file.") from None
 
 
-def _any_grid(text: str, separator: str) -> _Grid:
-    """Rows of any width, with line breaks in cells."""
-    records = _records(text.split("\n"), separator)
-    lines: list[int] = []
-    widths: list[int] = []
-    chunks = []
-    width = 0
-    while chunk := list(islice(records, _CHUNK_ROWS)):
-        numbers, rows = zip(*chunk, strict=True)
-        lines += numbers
-        widths += map(len, rows)
-        width = max(width, *widths[-len(rows) :])
-        check_size(len(lines), width)
-        chunks.append((len(rows), [text_array(cells) for cells in zip_longest(*rows, fillvalue="")]))
+def _blocks(text: str) -> Iterator[str]:
+    """Runs of whole lines, without their last line end, cut outside quotes."""
+    start = 0
+    while start < len(text):
+        end = first_end = text.find("\n", start + _BLOCK_CHARS)
+        quotes = text.count('"', start, end)
+        for _ in range(_MOST_LINES_IN_A_CELL):
+            if end < 0 or quotes % 2 == 0:
+                break
+            previous, end = end, text.find("\n", end + 1)
+            quotes += text.count('"', previous, end)
+        else:
+            end = first_end
+        end = len(text) if end < 0 else end
+        yield text[start:end]
+        start = end + 1
+
+
+def _grid(text: str, separator: str) -> _Grid:
+    parts: list[_Grid] = []
+    lines_before = rows = width = 0
+    for block in _blocks(text):
+        cells, lines, widths = _regular_block(block, separator) or _any_block(block, separator)
+        parts.append((cells, lines + lines_before, widths))
+        lines_before += block.count("\n") + 1
+        rows, width = rows + len(lines), max(width, len(cells))
+        check_size(rows, width)
     grid = [
-        pa.concat_arrays([part[index] if index < len(part) else text_array([""] * count) for count, part in chunks])
-        for index in range(width)
+        pa.concat_arrays([cells[i] if i < len(cells) else text_array([""] * len(lines)) for cells, lines, _ in parts])
+        for i in range(width)
     ]
-    return grid, np.array(lines), np.array(widths)
+    return grid, np.concatenate([part[1] for part in parts]), np.concatenate([part[2] for part in parts])
 
 
-def _regular_grid(text: str, separator: str) -> _Grid | None:
-    """The quick way for a long file whose middle has a line a row and the same cells in each. Otherwise None."""
-    first, last = text.find("\n", _SMALL_CHARS // 4), text.rfind("\n", 0, -_SMALL_CHARS // 20)
-    if len(text) < _SMALL_CHARS or not 0 < first < last or not separator.isascii():
+def _any_block(block: str, separator: str) -> _Grid:
+    """Rows of any width, with line breaks in cells."""
+    lines, rows = zip(*_records(block.split("\n"), separator), strict=True)
+    widths = np.array([len(row) for row in rows])
+    check_size(len(rows), widths.max())
+    return [text_array(cells) for cells in zip_longest(*rows, fillvalue="")], np.array(lines), widths
+
+
+def _regular_block(block: str, separator: str) -> _Grid | None:
+    """The quick way, where each line is a row and all have the same cells. Otherwise None."""
+    if len(block) < _BLOCK_CHARS or not separator.isascii() or f'{separator} "' in block:
         return None
-    top, middle = text[:first], text[first + 1 : last + 1].encode()
-    if top.count('"') % 2 or f'{separator} "' in top:
+    width, count = len(_loose_record(block.partition("\n")[0], separator)), block.count("\n") + 1
+    if width < 2:
         return None
-    top_grid, bottom_grid = _any_grid(top, separator), _any_grid(text[last + 1 :], separator)
-    width, count = int(np.bincount(top_grid[2])[1:].argmax()) + 1 if top_grid[0] else 1, middle.count(b"\n")
-    full_width = max(width, len(top_grid[0]), len(bottom_grid[0]))
-    check_size(count, full_width)
+    check_size(count, width)
     names = [str(index) for index in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(middle),
+            pa.BufferReader(f"{block}\n".encode()),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False, newlines_in_values=True),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False),
@@ -122,14 +141,4 @@ def _regular_grid(text: str, separator: str) -> _Grid | None:
         return None
     if table.num_rows != count:
         return None
-    before = top.count("\n") + 1
-    parts = [
-        top_grid,
-        ([column.combine_chunks() for column in table.columns], before + 1 + np.arange(count), np.full(count, width)),
-        (bottom_grid[0], bottom_grid[1] + before + count, bottom_grid[2]),
-    ]
-    grid = [
-        pa.concat_arrays([cells[i] if i < len(cells) else text_array([""] * len(lines)) for cells, lines, _ in parts])
-        for i in range(full_width)
-    ]
-    return grid, np.concatenate([part[1] for part in parts]), np.concatenate([part[2] for part in parts])
+    return [column.combine_chunks() for column in table.columns], np.arange(1, count + 1), np.full(count, width)

@@ -10,12 +10,12 @@ MAX_CELLS = 60_000_000
 MAX_SHEETS = 100
 
 
-def check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, columns: int, cells: int = 0) -> None:
     """Refuse a table that is past the limits."""
     for count, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
+        (max(cells, rows * columns), MAX_CELLS, "cells"),
     ):
         if count > limit:
             raise InputError(f"The table has more than {limit:,} {what}. Save only the part that you need.")

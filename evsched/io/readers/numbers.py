@@ -18,7 +18,9 @@ _VALID = {
     ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3})(?:\.[0-9]*)?"),
     ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]*)?"),
 }
+_PLAIN = {mark: rf"^-?[0-9]{{1,30}}([{mark}][0-9]{{1,30}})?$" for mark in ".,"}
 _GROUPING = re.compile(r"[\s'’]")
+_UNIT = re.compile(r"(?i:[km]?wh?|ct|p|h|min|s|kr\.? ?)|[A-Z]{3} ?|.*[%€$£¥￥/].*|")
 _EITHER_WAY = r"^[^0-9.,]*[1-9][0-9]{0,2}[.,][0-9]{3}[^0-9.,]*$"
 
 
@@ -97,15 +99,19 @@ def read_numbers(report: Report, name: str, decimal: str | None, size: Size | No
     mark = decimal or _decimal_mark(report.sheet, name, size)
     if mark:
         report.recognised.setdefault("decimal", mark)
-    try:
-        bare = pc.replace_substring(pc.replace_substring(cells, ".", "!"), ",", ".") if mark == "," else cells
-        values = pc.cast(bare, pa.float64()).to_numpy()
-        units, codes = [""], np.zeros(len(cells), dtype=int)
-    except pa.ArrowInvalid:
-        texts, rows = distinct(cells)
+    # Plain numbers are converted in bulk, and only the rest one by one.
+    is_plain = pc.match_substring_regex(cells, _PLAIN[mark or "."]).to_numpy(zero_copy_only=False)
+    values, codes, units = np.empty(len(cells)), np.zeros(len(cells), dtype=int), [""]
+    values[is_plain] = pc.replace_substring(cells.filter(is_plain), ",", ".").cast(pa.float64()).to_numpy()
+    if not is_plain.all():
+        texts, rows = distinct(cells.filter(~is_plain))
         parsed, beside = zip(*(_parse(text, mark or ".") for text in texts), strict=True)
-        units, unit_rows = distinct(pa.array(beside))
-        values, codes = np.array(parsed)[rows], unit_rows[rows]
+        units, unit_rows = distinct(pa.array(["", *beside]))
+        values[~is_plain], codes[~is_plain] = np.array(parsed)[rows], unit_rows[1:][rows]
+        # '12k' among plain numbers is a slip, and not 12.
+        is_unit = np.array([_UNIT.fullmatch(unit) is not None for unit in units])
+        is_unit[np.bincount(codes, weights=~np.isnan(values)).argmax()] = True
+        values[~is_unit[codes]] = np.nan
     return Numbers(np.where(np.abs(values) < _LARGEST, values + 0.0, np.nan), units, codes)
 
 

@@ -23,7 +23,7 @@ def is_json(text: str) -> bool:
 def read_json(text: str) -> Sheet:
     document = _parse(text)
     tables = _tables(document, _DEPTH) + ([[document]] if isinstance(document, dict) else [])
-    rows = max(tables, key=_cell_count, default=[])
+    rows: list[Any] = max(tables, key=_cell_count, default=[])
     check_size(len(rows), 1)
     if rows and isinstance(rows[0], list):
         header = document.get("columns") if isinstance(document, dict) else None

@@ -53,7 +53,7 @@ def _load_rank(name: str) -> float:
     if _is_helper(name) or units.is_price(name) or (words.MONEY(name) and not unit) or "%" in name:
         return 0
     if not (unit or _is_load(name)):
-        return 1
+        return 1.5 if words.VALUE(name) or words.WEAK_ENERGY(name) else 1
     return 2 if words.PEAK(name) or words.MINIMUM(name) or words.COUNTER(name) else 3
 
 
@@ -64,7 +64,7 @@ def _price_rank(name: str) -> float:
         return 3
     if _is_helper(name) or _is_load(name) or units.physical_unit(name):
         return 0
-    return 2 if words.MONEY(name) else 1
+    return 2 if words.MONEY(name) else 1.5 if words.VALUE(name) else 1
 
 
 class _Kind(NamedTuple):
@@ -121,7 +121,7 @@ def _value_column(sheet: Sheet, options: SeriesReading, kind: _Kind, time_names:
         names = [name for name in names if not _is_filler(sheet, name, kind)] or names
     if kind is _LOAD and len(names) == 2 and (power := _power_of_twins(sheet, names, options)):
         return power
-    if any(sheet.samples[name] != sheet.samples[names[0]] for name in names[1:]):
+    if any(sheet.columns[name] != sheet.columns[names[0]] for name in names[1:]):
         raise AmbiguousInputError(f"Which column is the {kind.noun}?", "value", names)
     return names[0]
 
@@ -156,7 +156,7 @@ def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, kind: _Kind
     stated, own_sizes = units.stated_units(sheet, name, numbers, kind.sizes, kind.unit_named)
     unit = options.unit or stated
     stamp = options.stamp
-    if stamp is None and kind is _LOAD and unit not in units.POWER and _counts_up(name, values[has_value], unit):
+    if stamp is None and kind is _LOAD and unit not in units.POWER and _counts_up(name, values[has_value]):
         stamp = "cumulative"
         report.note(f"{name!r} only ever rises, so it was read as a meter that counts up.")
     if stamp == "cumulative" and (kind is _PRICE or unit in units.POWER):
@@ -188,20 +188,19 @@ def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, kind: _Kind
     return report.finish(table, units.currency_in(texts))
 
 
-def _counts_up(name: str, values: np.ndarray, unit: str | None) -> bool:
+def _counts_up(name: str, values: np.ndarray) -> bool:
+    """Whether these are a meter's readings, and not the amounts between them. Newest first, they fall."""
     steps = np.diff(values)
-    if not steps.any() or values.min() < 0:
+    if len(values) < 3 or not steps.any() or values.min() < 0 or max((steps >= 0).mean(), (steps <= 0).mean()) < 0.98:
         return False
-    rising = max((steps >= 0).mean(), (steps <= 0).mean())
-    if words.METER(name) and len(values) > 2 and rising > 0.98:
+    if words.COUNTER(name):
         return True
-    # A short run of energies may rise by chance, but then not by so little beside their size.
-    return (
-        unit is not None
-        and rising == 1
-        and (steps != 0).sum() >= 3
-        and np.abs(steps).max() * (20 if len(values) < 48 else 4) < values.max()
-    )
+    # A few amounts may rise by chance, and so may a test ramp. A meter's readings are large beside their steps.
+    far_from_zero = values.min() > np.abs(steps).max() * (20 if len(values) >= 24 else 500)
+    if words.METER(name) or ((steps != 0).mean() > 0.2 and (far_from_zero or len(values) > 300)):
+        question = f"{name!r} only ever rises. Is it a meter that counts up, or the amount from or up to each time?"
+        raise AmbiguousInputError(question, "stamp", ("cumulative", "start", "end"))
+    return False
 
 
 def _differences(

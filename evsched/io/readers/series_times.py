@@ -63,6 +63,7 @@ def choose_times(sheet: Sheet, wanted: str | None, has_site_zone: bool) -> TimeC
                 _has_clock(sheet, moment),
                 not closes(moment.role),
                 zones.is_utc(moment.label) == has_site_zone,
+                words.LOCAL(moment.label),
                 opens(moment.role),
             ),
         )

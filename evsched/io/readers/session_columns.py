@@ -52,7 +52,9 @@ def is_counter(name: str) -> bool:
 
 def meter_pair(names: list[str]) -> str | None:
     """'END - START', where a log has the meter's readings in place of the energy."""
-    counters = [name for name in names if words.METER(name) or units.physical_unit(name) in units.ENERGY]
+    counters = [
+        name for name in names if words.METER(name) or words.VALUE(name) or units.physical_unit(name) in units.ENERGY
+    ]
     counters = [name for name in counters if not words.SOC(name) and not words.CAPACITY(name)]
     starts, ends = list(filter(opens, counters)), list(filter(closes, counters))
     return f"{ends[0]}{MINUS}{starts[0]}" if len(starts) == len(ends) == 1 else None

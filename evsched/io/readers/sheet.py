@@ -90,6 +90,8 @@ def trim(cells: pa.Array) -> pa.Array:
     if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
         texts, codes = distinct(cells)
         cells = text_array([_one_spelling(text) for text in texts]).take(codes)
+    if pc.any(pc.match_substring(cells, "\r")).as_py():
+        cells = pc.replace_substring_regex(cells, "\r\n?", "\n")
     if pc.any(pc.starts_with(cells, '="')).as_py():
         return pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
     return cells
@@ -126,6 +128,8 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[range, int]:
         if above > 25:
             break
         score = _header_score(row) if any(is_data[index + 1 : index + 5]) else 0
+        if row[0].startswith("#") and score and _header_score(rows[index + 1]):
+            continue
         if above:
             # A small table of facts about the meter may stand above the real one.
             is_new = score >= 2 + sum(map(bool, row)) and best is not None and row != rows[best] and not is_data[index]

@@ -39,7 +39,8 @@ _SHORT_CLOCK = rf"(?P<hour>00?)(?:(?P<minute>00)(?P<second>00)?)?{_HALF}(?: ?(?:
 _JOIN = r"(?:T|_|:|,? ?(?:(?:at|um|à|a las|às|alle|om|kl\.?|klo|-) )?)(?<!0)"
 _ZONE = (
     r"(?: ?\(?(?:(?:UTC|GMT)? ?(?P<sign>[-+−])(?P<offset_h>00?)(?::?(?P<offset_min>00))?"
-    rf"|(?P<zone>{'|'.join(ZONE_OFFSETS_MIN)}))\)?)?(?: ?\[[\w/+-]+\]| \([^\W\d]+(?: [^\W\d]+)*\)| [A-Z]{{2,3}}T)?"
+    rf"|(?P<zone>{'|'.join(ZONE_OFFSETS_MIN)}))\)?)?"
+    r"(?: ?\[(?:UTC|\w+/[\w/+-]+)\]| \([^\W\d]+(?: [^\W\d]+)*\)| [A-Z]{{2,3}}T)?"
 )
 _FORMS = (
     *(f"{_WEEKDAY}{date}(?:{_JOIN}{_CLOCK}{_ZONE})?" for date in _DATES),
@@ -51,7 +52,8 @@ _FORMS = (
     rf"{_WEEKDAY}(?P<name>{_WORD})  ?(?P<day>00?) {_CLOCK}{_ZONE} (?P<year>0000)",
 )
 _RANGE = re.compile(r" ?(?:[-–—~/]|\bto\b|\bbis\b) ?")
-_NOT_A_TIME = re.compile(r"0+[.,]0+|0+\.00\.0|.*0:0{3}.*")
+RANGE_OR_OFFSET = re.compile(r" 00?:00-00:00$")
+_NOT_A_TIME = re.compile(r"0+[.,]0+|0+\.0+\.0|.*0:0{3}.*")
 _SPACES = re.compile(r"[\s\u00a0\u202f]")
 
 
@@ -113,21 +115,25 @@ def _bare_hour(shape: str, start: int, end: int) -> Spelling:
 
 
 @lru_cache(maxsize=20_000)
-def spellings(shape: str) -> tuple[Spelling, ...]:
-    """One spelling for a time, two for a range such as '08:00 - 09:00', and none for anything else."""
+def spellings(shape: str, prefer_range: bool = False) -> tuple[Spelling, ...]:
+    """One spelling for a time, two for a range such as '08:00 - 09:00', and none for anything else.
+
+    The end of '2026-01-14 08:00-09:00' may be an offset or the end of a range, which `prefer_range` settles.
+    """
     if len(shape) > 100 or not 1 <= shape.count("0") <= 60:
         return ()
     if hours := re.fullmatch(r"(00?)\s?[-–]\s?(00?)", shape):
         return _bare_hour(shape, *hours.span(1)), _bare_hour(shape, *hours.span(2))
     if shape.count("0") < 3 and not shape.lower().endswith(("m", "m.")):
         return ()
-    if whole := _spell(shape, 0, len(shape)):
+    whole = _spell(shape, 0, len(shape))
+    if whole and not ((prefer_range or whole.order_mark) and RANGE_OR_OFFSET.search(shape)):
         return (whole,)
     for dash in _RANGE.finditer(_SPACES.sub(" ", shape)):
         first = _spell(shape, 0, dash.start())
         if first and first.has_clock and (second := _spell(shape, dash.end(), len(shape))) and second.has_clock:
             return first, second
-    return ()
+    return (whole,) if whole else ()
 
 
 _ZEROS = str.maketrans("123456789", "000000000")

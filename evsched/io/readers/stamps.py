@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from evsched.errors import AmbiguousInputError
-from evsched.io.readers.cells import distinct
+from evsched.io.readers.cells import distinct, sample
 from evsched.io.readers.report import Report
-from evsched.io.readers.spellings import FIELDS, UNKNOWN, Spelling, spellings
+from evsched.io.readers.spellings import FIELDS, RANGE_OR_OFFSET, UNKNOWN, Spelling, spellings
 
 NO_TIME = np.datetime64("NaT", "us")
 NO_SPAN = np.timedelta64("NaT", "us")
@@ -76,7 +76,9 @@ def take_apart(cells: pa.Array) -> tuple[Parts, Parts | None]:
     blanked = pa.Array.from_buffers(pa.large_string(), len(cells), [None, offsets, pa.py_buffer(_TO_SHAPE[text])])
     shapes, codes = distinct(blanked)
     common = set(np.argsort(-np.bincount(codes), kind="stable")[:_MOST_SHAPES].tolist())
-    found = [spellings(shape) if index in common else () for index, shape in enumerate(shapes)]
+    # A file has two offsets at most.
+    ranges = any(map(RANGE_OR_OFFSET.search, shapes[:20])) and len({cell[-6:] for cell in sample(cells)}) > 2
+    found = [spellings(shape, ranges) if index in common else () for index, shape in enumerate(shapes)]
     # CST is also China's time, so it counts only beside CDT.
     if not any("CDT" in shape for shape in shapes):
         found = [
@@ -146,10 +148,13 @@ def _infer_order(report: Report, columns: Sequence[tuple[str, Parts]], leaps: Ca
     dates = {order: np.concatenate([parts.dates(order) for _, parts in columns]) for order in orders}
     valid = {order: ~np.isnat(dates[order]) for order in orders}
     best = max(orders, key=lambda order: valid[order].sum())
-    # An order stays in the running if it reads every date, or a fair share of those that the best one cannot.
-    orders = [
-        order for order in orders if (valid[order] & ~valid[best]).sum() * 10 >= (valid[best] & ~valid[order]).sum()
-    ]
+
+    def is_rival(order: str) -> bool:
+        """It reads every date, or a fair share of those that the best order cannot, or fails on a mere slip."""
+        gained, lost = (valid[order] & ~valid[best]).sum(), (valid[best] & ~valid[order]).sum()
+        return bool(gained * 10 >= lost or (lost * 10 < valid[best].sum() and leaps(order) + lost < leaps(best)))
+
+    orders = list(filter(is_rival, orders))
     if all(np.array_equal(dates[order], dates[best], equal_nan=True) for order in orders):
         return best
     agreed = all(np.array_equal(valid[order], valid[best]) for order in orders)

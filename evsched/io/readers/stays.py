@@ -42,8 +42,8 @@ def _best(moments: list[Moment], rank: Callable[[str], float]) -> list[Moment]:
 
 
 def _one(sheet: Sheet, moments: list[Moment], option: str, question: str) -> Moment:
-    first = [sheet.samples[name] for name in moments[0].names]
-    if any([sheet.samples[name] for name in moment.names] != first for moment in moments[1:]):
+    first = [sheet.columns[name] for name in moments[0].names]
+    if any([sheet.columns[name] for name in moment.names] != first for moment in moments[1:]):
         raise AmbiguousInputError(question, option, [moment.label for moment in moments])
     return moments[0]
 
@@ -96,7 +96,9 @@ def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | 
     free = [moment for moment in free if moment != arrival]
     named = _best(free, _departure_rank)
     durations = _duration_columns(sheet, [*arrival.names, *(name for moment in free for name in moment.names)])
-    if named:
+    # The end of charging is not the end of the stay, if the file also says how long the car was parked.
+    parked = len(durations) == 1 and words.PARKED(durations[0])
+    if named and not (parked and _departure_rank(named[0].role) < 2):
         return arrival, _one(sheet, named, "departure", "Which column is the departure?")
     if len(durations) > 1:
         raise AmbiguousInputError("Which column is the length of the stay?", "duration", durations)

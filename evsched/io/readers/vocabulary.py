@@ -78,20 +78,22 @@ MAYBE_DURATION = Words("""
     (total|connected|connection|parking|parked|charge|charging|session|plugged_in|plugged|idle)_time>
     time_(connected|parked|plugged|charging) 充电时间""")
 WHOLE_STAY = Words("total stay dwell park plug connect session stand gesamt steck sosta estancia aansluit 停 连接")
+PARKED = Words("park dwell <stay plug connect standzeit steck sosta estancia aansluit 停车")
 IDLE = Words("idle block overstay wait leerlauf inactiv categor")
+LOCAL = Words("lo[ck]aa?l ortszeit 本地 当地")
 ZONE = Words("time_zone <tz> utc_offset zeitzone fuseau zona_horaria fuso tijdzone tids?s?[sz]one? aikavyohyke 时区")
 
 ENERGY = Words("""
     energ kwh <[m]?wh> consum consom verbr[au] forbru forbruk kulutus zuzyc spotreb usage <volume? lademenge geladen
     strommenge bezug afname levering ladet laddat ladattu prelievo 电量 电能 能量 度数 充电量 用电""")
-WEAK_ENERGY = Words("deliver charged dispens menge quantit cantidad maara <ilosc mnozstvi")
+WEAK_ENERGY = Words("deliver demand charged dispens menge quantit cantidad maara <ilosc mnozstvi")
 SIDE_ENERGY = Words("""
     request <need demand wanted remain estimat solar <pv> green renew <loss discharg export saving <ghg> <co_2 <per>
     <avg> average <mean> peak <max <min> cumul angefordert 尖 峰 平 谷""")
 METER = Words("""
     meter reading register cumul counter zahler <index> compteur releve contador lectura contatore lettura leitura
     <stand> maler matar lukema licznik <stav> 读数 示数 表码 示值 表底""")
-COUNTER = Words("cumul register counter zahlerstand meterstand <index> meter_reading 示数 表码")
+COUNTER = Words("cumul register counter <[12]_8_[0-2]> zahlerstand meterstand <index> meter_reading 示数 表码")
 POWER = Words("""
     power <kw> kw$ <mw> <w> watt <p_max leistung puissance potenc potenza vermogen effekt <teho teho> <moc> vykon
     prikon 功率""")
@@ -146,8 +148,8 @@ SITE = Words("""
 STATION = Words("station estac stazione stasjon asema stacja stanice")
 ADDRESS = Words("<add?res direccion indirizzo")
 EQUIPMENT = Words("""
-    <cp> <cpid evse connector charger charge_point <port> socket outlet space cluster meter <mac> <ip> ladepunkt
-    borne laadpa 桩 枪""")
+    <cp> <cpid evse connector charger charge_(point|box) <port> socket outlet space cluster meter <mac> <ip>
+    ladepunkt borne laadpa 桩 枪""")
 DESCRIPTION = Words("""
     <typ type> model <make> status reason manager control <lat(itude)?> <lon(gitude)?> <zip postal postcode country
     <state> <city <e?_mail""")

@@ -1,8 +1,6 @@
-"""Excel and OpenDocument workbooks."""
+"""Excel workbooks."""
 
 import io
-import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
@@ -13,11 +11,11 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from evsched.errors import InputError
 from evsched.io.readers import limits
+from evsched.io.readers.archives import check_archive
 from evsched.io.readers.cells import number_text, text_array
 from evsched.io.readers.sheet import Sheet, from_grid
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_CELL_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]*)([0-9]{1,12})""")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -42,7 +40,7 @@ class Workbook:
     def __init__(self, data: bytes) -> None:
         with _damage_reported():
             if data.startswith(_ZIP):
-                _check_archive(data)
+                check_archive(data)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
             sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if len(sheets) > limits.MAX_SHEETS:
@@ -58,31 +56,6 @@ class Workbook:
             rows = sheet.to_python(skip_empty_area=False)
         grid = [text_array([_text(cell) for cell in cells]) for cells in zip(*rows, strict=True)]
         return from_grid(grid, np.arange(1, len(rows) + 1))
-
-
-def _check_archive(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > limits.MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"The workbook unpacks to more than {limits.MAX_UNPACKED_BYTES // 10**6} MB. Save the sheet as CSV."
-            )
-        # Reading each part proves its stated size. One far-off cell would make the library fill the whole rectangle.
-        for member in members:
-            rows = columns = 0
-            with archive.open(member) as part:
-                tail = b""
-                while block := part.read(1 << 22):
-                    if found := _CELL_ADDRESS.findall(tail + block):
-                        letters, numbers = zip(*found, strict=True)
-                        rows = max(rows, *map(int, set(numbers)))
-                        columns = max(columns, *map(_column_number, set(letters)))
-                        limits.check_size(rows, columns)
-                    tail = block[-32:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8].upper())))
 
 
 def _text(cell: Any) -> str:

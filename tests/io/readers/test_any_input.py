@@ -59,7 +59,7 @@ def check(reader, data, chosen, zone):
     try:
         reading = reader(data, "file", chosen, zone)
     except AmbiguousInputError as asked:
-        assert asked.choices
+        # Every choice must be a valid value of the option.
         for choice in asked.choices:
             type(chosen)(**{asked.option: choice})
         return

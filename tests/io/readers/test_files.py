@@ -8,6 +8,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 
 from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import limits, read_load, read_prices, read_sessions
@@ -59,10 +60,15 @@ def test_code_pages(header, site, encoding):
 
 @pytest.mark.parametrize("middle", [f"x,{STAY},0", "x,y", f'"x\ny",{STAY},0', f'"x,{STAY},0'])
 def test_a_long_file_keeps_its_line_numbers(middle):
-    many = f"a,{STAY},5\n" * 4000
+    many = f"a,{STAY},5\n" * 10_000
     reading = read_sessions(f"Title\nid,start,end,kWh\n{many}\n{middle}\n{many}z,{STAY},0\nTotal\n".encode(), "log")
-    last = 8005 + middle.count("\n")
-    assert (len(reading.table), reading.skipped.line.tolist()) == (8000, [4004, last, last + 1])
+    last = 20_005 + middle.count("\n")
+    assert (len(reading.table), reading.skipped.line.tolist()) == (20_000, [10_004, last, last + 1])
+
+
+def test_a_long_file_with_line_breaks_in_its_cells():
+    ids = table(("id,start,end,kWh\n" + f'"a\nb\nc",{STAY},5\n' * 10_000).encode()).id
+    assert ids.tolist() == ["a\nb\nc"] * 10_000
 
 
 def workbook(**sheets):
@@ -130,11 +136,22 @@ def test_one_far_off_cell_is_refused_before_the_sheet_is_filled():
         table(data.getvalue())
 
 
+def test_a_text_that_many_cells_share_counts_each_time(monkeypatch):
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data) as book:
+        book.add_worksheet().write_column(0, 0, ["x" * 30_000] * 100)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1_000_000)
+    with pytest.raises(InputError, match="unpacks"):
+        table(data.getvalue())
+
+
 def test_files_of_other_kinds():
     with zipfile.ZipFile(archive := io.BytesIO(), "w") as packed:
         packed.writestr("log.csv", CLEAN)
     for data, message in [
         (b"", "empty"),
+        (b"sep=;\n", "No table"),
+        (b"```\n```", "No table"),
         (b"id,start,end,kWh\n", "No table"),
         (bytes(range(256)), "not a CSV"),
         (b"<html><table></table></html>", "web page"),

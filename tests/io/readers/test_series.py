@@ -74,6 +74,8 @@ def day(*clocks, date="2026-01-14"):
         "Meter;Date de début;Date de fin;Unité\n1;01/01/2026;01/02/2026;W\n"
         "Horodate;Valeur\n14/01/2026 12:00;1200000\n14/01/2026 12:15;800000",
         "Connection of 5 MW\ntime,load\n2026-01-14 12:00,1200\n2026-01-14 12:15,800\nSum,2000",
+        "Datum;Zeit;1.8.0 [kWh]\n14.01.2026;12:00;5000\n14.01.2026;12:15;5300\n14.01.2026;12:30;5500",
+        "# Units: time as below, output in kW\ntime,output\n2026-01-14 12:00,1200\n2026-01-14 12:15,800",
         "时间,负荷(千瓦)\n2026/1/14 12:00,1200\n2026/1/14 12:15,800",
         "time               kW\n2026-01-14 12:00   1200\n2026-01-14 12:15   800",
     ],
@@ -127,6 +129,12 @@ STACKED = "time,Area,EUR/MWh\n" + "".join(f"{time},DK1,10\n{time},DK2,20\n" for 
         (prices, STACKED, "group", ("DK1", "DK2")),
         (prices, rows("time,spot", day("12:00", "13:00"), (80, 90)), "unit", ("per kWh", "per MWh", "cents per kWh")),
         (load, rows("time,consumption", day("12:00", "12:15")), "unit", ("kW", "W", "MW", "kWh", "Wh", "MWh")),
+        (
+            load,
+            rows("time,kWh", day("12:00", "13:00", "14:00"), (9000, 9002, 9005)),
+            "stamp",
+            ("cumulative", "start", "end"),
+        ),
         (load, rows("time,kW", day("12:00", "13:00"), (987, 1.013)), "decimal", (".", ",")),
         (load, rows("time,kW", day("12:00", "13:00", date="01/02/2026")), "date_order", ("day-first", "month-first")),
         (load, rows("time,kW", pd.date_range("2026-01-14 01:00", periods=24, freq="h")), "stamp", ("start", "end")),
@@ -149,6 +157,15 @@ def test_gaps_are_left_out_and_noted():
     assert hours(reading) == [0.5] * 4
     assert reading.table.value.tolist() == [2] * 4
     assert "2 gaps, 1.5 h in all" in reading.notes[-1]
+
+
+def test_a_dash_is_a_range_or_an_offset():
+    ranges = load(rows("time,kW", day("08:00-09:00", "09:00-10:00", "10:00-11:00"))).table
+    offsets = load(rows("time,kW", day("08:00-09:00", "09:00-09:00", "10:00-09:00"))).table
+    assert [table.start[0].isoformat() for table in (ranges, offsets)] == [
+        "2026-01-14T08:00:00",
+        "2026-01-14T08:00:00-09:00",
+    ]
 
 
 def test_a_step_that_changes():

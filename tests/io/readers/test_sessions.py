@@ -133,6 +133,7 @@ def test_spellings_of_a_time(arrival, departure):
         "Début;Durée d'occupation (min);kWh\n14/01/2026 18:30;765;12,5",
         "Start,Charging Time (hh:mm:ss),Total Duration (hh:mm:ss),kWh\n2026-01-14 18:30,2:00:00,12:45:00,12.5",
         "Start,ChargeTime (h),ConnectedTime (h),kWh\n2026-01-14 18:30,2.1,12.75,12.5",
+        "Start,Charge end,Parking duration (min),kWh\n2026-01-14 18:30,2026-01-14 20:00,765,12.5",
         "timestamp,duration_s,energy_wh\n1768415400,45900,12500",
         f"Plug in,Plug out,Charge start,Charge end,kWh\n{STAY},2026-01-14 23:00,2026-01-15 01:00,12.5",
         f"Start (UTC),End (UTC),Start,End,kWh\n2026-01-14 17:30,2026-01-15 06:15,{STAY},12.5",
@@ -160,6 +161,7 @@ def test_layouts_of_a_stay(text):
         ("Delivered", "12.5"),
         ("Total", "12.5 kWh"),
         ("Energy,Unit", "12500,Wh"),
+        ("Start Value,Stop Value", "1000000,1012500"),
         ("meterStart,meterStop", "1000000,1012500"),
         ("Zählerstand Anfang (kWh),Zählerstand Ende (kWh)", "100.1,112.6"),
         ("Meter start (kWh),Meter end (kWh),Energy (kWh)", "100,113,12.5"),
@@ -207,6 +209,15 @@ def test_a_stay_over_midnight_settles_the_date_order():
 def test_dates_in_both_orders_are_asked_about():
     text = "start,end,kWh\n14/01/2026 08:00,14/01/2026 09:00,5\n01/15/2026 08:00,01/15/2026 09:00,5"
     assert question(text)[0] == "date_order"
+
+
+def test_one_slip_does_not_turn_all_dates_round():
+    nights = [f"0{day}/02/2026 18:00,0{day + 1}/02/2026 07:00,5\n" for day in range(1, 9)]
+    assert question("start,end,kWh\n" + "".join(nights) + "02/02/2026 18:00,02/22/2026 19:00,5")[0] == "date_order"
+
+
+def test_letters_after_a_number_must_be_a_unit():
+    assert read(f"start,end,kWh\n{STAY},5\n{STAY},6 kWh\n{STAY},7k").skipped.line.tolist() == [4]
 
 
 def test_24_00_is_the_next_midnight():
