@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from evsched.analysis.run import Run
-from evsched.model.objectives import car_cost, delivered_kwh, figures
+from evsched.model.objectives import bill, delivered_kwh, figures, load_kw
 from evsched.model.problem import Problem
 
 
@@ -33,11 +33,12 @@ FIGURES = {
     "cost_per_kwh": Figure("Cost a kWh", "{:z,.3f}", "{currency}"),
     "energy_kwh": Figure("Energy delivered", "{:z,.2f}", "kWh", True),
     "satisfaction": Figure("Satisfaction", "{:z.3f}", "", True),
+    "solar_share": Figure("Solar share of charging", "{:z.1%}", "", True),
 }
 
 
 def headline(problem: Problem, plan: np.ndarray) -> dict[str, float]:
-    """A value for each of `FIGURES`."""
+    """A value for each of `FIGURES`, but the solar share only where there is solar."""
     found = {name: float(value) for name, value in figures(problem, plan).items()}
     found["cost_per_car"] = found["cost"] / len(problem.cars)
     found["cost_per_kwh"] = found["cost"] / found["energy_kwh"] if found["energy_kwh"] > 1e-6 else np.nan
@@ -56,7 +57,10 @@ def change_text(value: float, before: float) -> str:
 
 @dataclass(frozen=True)
 class Saving:
-    """The fall in cost against uncontrolled charging. Missing energy is valued at what that car would have paid."""
+    """The fall in cost against uncontrolled charging.
+
+    `not_delivered` is what the site would save if cars still charged at once, each scaled down to the plan's energy.
+    """
 
     shifted: float
     not_delivered: float
@@ -72,7 +76,9 @@ def saving(problem: Problem, plan: np.ndarray) -> Saving:
     before_kwh = delivered_kwh(problem, before)
     missing_kwh = before_kwh - delivered_kwh(problem, plan)
     share = np.divide(missing_kwh, before_kwh, out=np.zeros(len(before_kwh)), where=before_kwh > 0)
-    not_delivered = float(share @ car_cost(problem, before))
+    load = load_kw(problem, before)
+    missing_kw = problem.by_slot(problem.car_kw(before) * problem.to_cells(share))
+    not_delivered = float(bill(problem, load) - bill(problem, load - missing_kw))
     total = float(figures(problem, before)["cost"] - figures(problem, plan)["cost"])
     return Saving(total - not_delivered, not_delivered, float(missing_kwh.sum()))
 
@@ -91,9 +97,10 @@ def finding(problem: Problem, plan: np.ndarray) -> str:
 
 def saving_sentence(problem: Problem, plan: np.ndarray) -> str:
     found, cars, currency = saving(problem, plan), len(problem.cars), problem.settings.tariff.currency
+    storage = " by cars and storage" if problem.settings.storage.on else ""
     return (
-        f"Of the {found.total / cars:z,.2f} {currency} saved a car, {found.shifted / cars:z,.2f} is energy shifted "
-        f"and {found.not_delivered / cars:z,.2f} is energy not delivered "
+        f"Of the {found.total / cars:z,.2f} {currency} saved a car, {found.shifted / cars:z,.2f} is energy shifted"
+        f"{storage} and {found.not_delivered / cars:z,.2f} is energy not delivered "
         f"({found.not_delivered_kwh / cars:z,.1f} kWh a car)."
     )
 

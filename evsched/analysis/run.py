@@ -80,8 +80,9 @@ def _overload_notes(problem: Problem) -> list[str]:
     over_kw = overload_kw(problem, problem.uncontrolled_kw)
     if not over_kw.any():
         return []
+    limit = f"{problem.limit_kw:,.10g} kW limit" if problem.changing_limit_kw is None else "limit"
     return [
-        f"Uncontrolled charging breaks the {problem.limit_kw:,.10g} kW limit for "
+        f"Uncontrolled charging breaks the {limit} for "
         f"{(over_kw > 0).sum() * problem.step_h:g} h, by up to {over_kw.max():,.1f} kW "
         f"({over_kw.sum() * problem.step_h:,.1f} kWh in all)."
     ]

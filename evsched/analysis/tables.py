@@ -10,12 +10,15 @@ from evsched.model.problem import Problem
 WHY_SHORT = {
     "limit": "The site limit leaves no room for its minimum",
     "stay": "Its stay is too short, even at full power",
+    "ceiling": "The SOC ceiling for cars that discharge is below what it wants",
+    "early": "Its driver left earlier than announced",
     "trade": "The plan stops early, for a lower bill or a flatter load",
 }
 
 
 def slot_table(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(
+    """A row a slot. `plan_kw` is `base_kw`, less solar, plus the cars and the storage; below zero it is export."""
+    table = pd.DataFrame(
         {
             "time": problem.clock.times,
             "base_kw": problem.base_kw,
@@ -24,11 +27,22 @@ def slot_table(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
             "plan_kw": objectives.load_kw(problem, plan),
         }
     )
+    if problem.solar_kw is not None:
+        table["solar_kw"] = problem.solar_kw
+    if problem.settings.storage.on:
+        table["storage_kw"] = problem.storage_kw(plan)
+    if problem.settings.v2g.on:
+        table["discharge_kw"] = problem.by_slot(np.maximum(-plan, 0))
+    if problem.can_export:
+        table["export_kw"] = np.maximum(-table["plan_kw"], 0)
+    if problem.changing_limit_kw is not None:
+        table["limit_kw"] = np.where(np.isinf(problem.changing_limit_kw), np.nan, problem.changing_limit_kw)
+    return table
 
 
 def car_table(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
     cars = problem.cars
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "id": pd.array(cars.id, dtype="str"),
             "arrival": problem.clock.times_at(cars.arrival_h),
@@ -41,6 +55,11 @@ def car_table(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
             "satisfaction": objectives.car_satisfaction(problem, plan),
         }
     )
+    if problem.settings.v2g.on:
+        table["discharged_kwh"] = problem.by_car(np.maximum(-plan, 0)) * problem.step_h
+    if problem.left_early is not None:
+        table["left_early"] = problem.left_early
+    return table
 
 
 def schedule_matrix(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
@@ -50,7 +69,7 @@ def schedule_matrix(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
 
 def schedule_rows(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
     """`id, time, power_kw`, without the zeros."""
-    used = np.flatnonzero(np.abs(plan) >= 5e-9)
+    used = np.flatnonzero(np.abs(problem.car_kw(plan)) >= 5e-9)
     car = problem.to_cells(np.arange(len(problem.cars)))[used]
     return pd.DataFrame(
         {
@@ -66,8 +85,8 @@ def car_course(problem: Problem, plan: np.ndarray, car: int) -> pd.DataFrame:
     cars, cells = problem.cars, slice(problem.offsets[car], problem.offsets[car + 1])
     slots = problem.cell_slot[cells]
     hours = problem.clock.edges_h[slots[0] : slots[-1] + 2].clip(cars.arrival_h[car], cars.departure_h[car])
-    energy_kwh = np.concatenate([[0], plan[cells].cumsum() * problem.step_h])
-    power_kw = np.diff(energy_kwh) / np.diff(hours)
+    energy_kwh = np.concatenate([[0], objectives.stored_kw(problem, plan)[cells].cumsum() * problem.step_h])
+    power_kw = plan[cells] * problem.step_h / np.diff(hours)
     soc = cars.soc_arrival[car] + energy_kwh * problem.settings.fleet.efficiency / cars.capacity_kwh[car]
     return pd.DataFrame({"hours": hours, "power_kw": [*power_kw, power_kw[-1]], "energy_kwh": energy_kwh, "soc": soc})
 
@@ -78,9 +97,12 @@ def short_cars(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
     table["short_kwh"] = table["want_kwh"] - table["delivered_kwh"]
     table["below_minimum"] = table["delivered_kwh"] < table["need_kwh"] - objectives.FULL_WITHIN_KWH
     by_stay_kwh = problem.cars.want_kwh - problem.high_kwh
-    table["reason"] = np.select(
-        [shortfall_kwh(problem, plan) > 0, by_stay_kwh >= table["short_kwh"] / 2],
-        [WHY_SHORT["limit"], WHY_SHORT["stay"]],
-        WHY_SHORT["trade"],
-    )
+    forced = by_stay_kwh >= table["short_kwh"] / 2
+    reasons = {
+        "early": np.zeros(len(table), bool) if problem.left_early is None else problem.left_early,
+        "limit": shortfall_kwh(problem, plan) > 0,
+        "ceiling": forced & (problem.high_kwh == problem.ceiling_kwh),
+        "stay": forced,
+    }
+    table["reason"] = np.select(list(reasons.values()), [WHY_SHORT[name] for name in reasons], WHY_SHORT["trade"])
     return table[table["short_kwh"] > objectives.FULL_WITHIN_KWH].sort_values("short_kwh", ascending=False)

@@ -33,6 +33,7 @@ from evsched.solvers.scale import Scale
 FORMAT = 1
 RESULT_NAMES = ("scenario.toml", "summary.json", "front.csv", "slots.csv", "vehicles.csv", "schedule.csv", "arrays.npz")
 _CAR_ARRAYS = [field.name for field in fields(Cars) if field.name != "id"]
+_OPTIONAL_ARRAYS = ("solar_kw", "changing_limit_kw", "left_early")
 
 # Takes a file's name within the result, and returns its bytes.
 Read = Callable[[str], bytes]
@@ -50,7 +51,8 @@ def plan_tables(run: Run, label: int) -> dict[str, pd.DataFrame]:
 
 def summary(run: Run, label: int) -> dict[str, Any]:
     problem, plan = run.problem, run.plan(label)
-    saved = saving(problem, plan)
+    saved, short_kwh = saving(problem, plan), shortfall_kwh(problem, plan)
+    early = {} if problem.left_early is None else {"early_shortfall_kwh": float(short_kwh[problem.left_early].sum())}
     return {
         "format": FORMAT,
         "method": run.method,
@@ -58,7 +60,10 @@ def summary(run: Run, label: int) -> dict[str, Any]:
         "currency": problem.settings.tariff.currency,
         "wait_weight": problem.settings.satisfaction.wait_weight,
         "limit_kw": problem.limit_kw,
-        "limit_shortfall_kwh": float(shortfall_kwh(problem, plan).sum()),
+        "limit_shortfall_kwh": float(
+            short_kwh.sum() if problem.left_early is None else short_kwh @ ~problem.left_early
+        ),
+        **early,
         "picked": int(label),
         "plan": {name: float(value) for name, value in figures(problem, plan).items()},
         "uncontrolled": run.uncontrolled,
@@ -119,6 +124,7 @@ def _pack(run: Run) -> bytes:
         "price": problem.price,
         "scale": np.array([front.scale.ideal, front.scale.nadir]),
         "hypervolume_by_generation": np.array(front.hypervolume_by_generation, float),
+        **{name: values for name in _OPTIONAL_ARRAYS if (values := getattr(problem, name)) is not None},
         **{f"car_{name}": getattr(problem.cars, name) for name in _CAR_ARRAYS},
         **{f"column_{name}": values for name, values in front.columns.items()},
         **{f"plan_{label}": plan for label, plan in enumerate(front.plans)},
@@ -149,11 +155,17 @@ def _unpack(packed: IO[bytes], scenario: Scenario, most_bytes: float) -> tuple[P
         if not ((cars.arrival_h >= 0) & (cars.arrival_h < cars.departure_h) & (cars.departure_h <= clock.hours)).all():
             raise ValueError("a stay lies outside the horizon")
         base_kw, price = (arrays[name].reshape(clock.slots) for name in ("base_kw", "price"))
-        problem = Problem(scenario.settings, clock, base_kw, price, cars, tuple(map(str, texts["problem_notes"])))
+        optional = {
+            name: arrays[name].reshape(len(ids) if name == "left_early" else clock.slots)
+            for name in _OPTIONAL_ARRAYS
+            if name in arrays
+        }
+        notes = tuple(map(str, texts["problem_notes"]))
+        problem = Problem(scenario.settings, clock, base_kw, price, cars, notes, **optional)
         if problem.cells > MAX_CELLS:
             raise ValueError("too many cars")
         return problem, Front(
-            [arrays[f"plan_{label}"] for label in range(texts["plans"])],
+            [arrays[f"plan_{label}"].reshape(problem.uncontrolled_kw.shape) for label in range(texts["plans"])],
             Scale(*arrays["scale"].reshape(2, 3)),
             {name: arrays[f"column_{name}"] for name in texts["columns"]},
             arrays["hypervolume_by_generation"].tolist(),

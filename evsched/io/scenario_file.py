@@ -26,6 +26,7 @@ READERS: dict[str, Callable[..., Reading]] = {
     "fleet.sessions": read_sessions,
     "site.base_load": read_load,
     "tariff.prices": read_prices,
+    "solar.output": read_load,
 }
 MAX_TOML_BYTES = 1_000_000
 _SUFFIXES = {".csv", ".tsv", ".json", ".xlsx", ".xls", ".ods"}

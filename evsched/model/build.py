@@ -14,6 +14,7 @@ from evsched.model.logged_fleet import logged_cars
 from evsched.model.problem import Problem
 from evsched.model.scenario import Scenario
 from evsched.model.series import bundled_shape, daily_to_slots, series_to_slots
+from evsched.model.v2g import assume_batteries
 
 MAX_CELLS = 7_500_000  # 100 plans of this size take 3 GB
 
@@ -24,9 +25,11 @@ def build_problem(scenario: Scenario) -> Problem:
     cars, car_notes = _cars(scenario, clock)
     base_kw, base_notes = _base_load(scenario, clock)
     price, price_notes = _prices(scenario, clock)
-    problem = Problem(settings, clock, base_kw, price, cars)
+    solar_kw, solar_notes = _solar(scenario, clock)
+    problem = Problem(settings, clock, base_kw, price, cars, solar_kw=solar_kw)
     require_size(problem, MAX_CARS, MAX_CELLS, "evsched")
-    notes = [*scenario.notes, *_unused_notes(scenario), *car_notes, *base_notes, *price_notes]
+    notes = [*scenario.notes, *_unused_notes(scenario), *car_notes, *base_notes, *price_notes, *solar_notes]
+    notes += _option_notes(problem)
     short = cars.want_kwh - cars.max_kw * (cars.departure_h - cars.arrival_h) > 1e-3
     if short.any():
         notes.append(
@@ -52,7 +55,8 @@ def _cars(scenario: Scenario, clock: Clock) -> tuple[Cars, list[str]]:
     else:
         cars, notes = generate_cars(fleet, clock), []
     cars, cut_notes = cut_to_horizon(cars, clock)
-    return replace(cars, need_kwh=cars.want_kwh) if fleet.fill_up else cars, notes + cut_notes
+    cars, battery_notes = assume_batteries(cars, scenario.settings)
+    return replace(cars, need_kwh=cars.want_kwh) if fleet.fill_up else cars, notes + cut_notes + battery_notes
 
 
 def _base_load(scenario: Scenario, clock: Clock) -> tuple[np.ndarray, list[str]]:
@@ -71,6 +75,41 @@ def _prices(scenario: Scenario, clock: Clock) -> tuple[np.ndarray, list[str]]:
     if tariff.prices:
         return series_to_slots(scenario.tables["tariff.prices"], clock, "tariff.prices")
     return daily_to_slots(tariff.price_by_minute(), clock), []
+
+
+def _solar(scenario: Scenario, clock: Clock) -> tuple[np.ndarray | None, list[str]]:
+    solar = scenario.settings.solar
+    if not solar.on:
+        return None, []
+    if not solar.output:
+        return solar.installed_kw * daily_to_slots(bundled_shape("pv_shapes.csv", solar.shape), clock), []
+    solar_kw, notes = series_to_slots(scenario.tables["solar.output"], clock, "solar.output")
+    if scenario.tables["solar.output"]["value"].mean() < 0:
+        return -solar_kw, [*notes, "solar.output is mostly negative, as a meter records it, so its sign is turned."]
+    return solar_kw, notes
+
+
+def _option_notes(problem: Problem) -> list[str]:
+    """What the site options cannot do as they were set."""
+    settings, cars, notes = problem.settings, problem.cars, []
+    min_kw = settings.chargers.min_kw
+    if min_kw > cars.max_kw.max():
+        raise InputError(
+            f"Minimum power (chargers.min_kw): {min_kw:g} kW is above the chargers' power, {cars.max_kw.max():g} kW. "
+            "Lower it, or raise fleet.max_kw."
+        )
+    if settings.v2g.on and min_kw > settings.v2g.discharge_kw:
+        raise InputError(
+            f"Minimum power (chargers.min_kw): {min_kw:g} kW holds for discharge too, and is above the discharge "
+            f"power, {settings.v2g.discharge_kw:g} kW. Lower it, or raise v2g.discharge_kw."
+        )
+    if slow := (cars.max_kw < min_kw).sum():
+        notes.append(f"{slow:,} car(s) cannot take the minimum of {min_kw:g} kW. They charge at full power or pause.")
+    if capped := (problem.ceiling_kwh < cars.want_kwh - 1e-3).sum():
+        notes.append(f"v2g.soc_ceiling stops {capped:,} car(s) short of what they want, in uncontrolled charging too.")
+    if settings.tariff.feed_in_price is not None and not problem.can_export:
+        notes.append("tariff.feed_in_price has no effect, since nothing on this site can export.")
+    return notes
 
 
 def _unused_notes(scenario: Scenario) -> list[str]:

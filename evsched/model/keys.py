@@ -43,6 +43,8 @@ def flatten(settings: Settings) -> dict[str, Any]:
 def unused_keys(settings: Settings) -> set[str]:
     """The keys that the other settings switch off."""
     off = {f"{name}.{field}" for name, section in settings.sections().items() for field in section.unused()}
+    if not settings.fleet.sessions and settings.fleet.demand == "battery":
+        off |= {"v2g.capacity_kwh", "v2g.soc_arrival"}
     return {key for key in all_fields() if key in off or key.rpartition(".")[0] in off}
 
 

@@ -8,16 +8,61 @@ FULL_WITHIN_KWH = 1e-3
 
 
 def load_kw(problem: Problem, plan: np.ndarray) -> np.ndarray:
-    """The feeder's load in each slot."""
-    return problem.base_kw + problem.by_slot(plan)
+    """The feeder's load in each slot, negative where the site exports."""
+    load = problem.idle_kw + problem.by_slot(plan)
+    return load + problem.storage_kw(plan) if problem.settings.storage.on else load
+
+
+def stored_kw(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    """Each cell's effect on its battery, as charging power at the meter: discharge takes its losses with it."""
+    power_kw = problem.car_kw(plan)
+    return np.where(power_kw < 0, power_kw / problem.round_trip, power_kw) if problem.settings.v2g.on else power_kw
 
 
 def delivered_kwh(problem: Problem, plan: np.ndarray) -> np.ndarray:
-    return problem.by_car(plan) * problem.step_h
+    """The energy that each car drives away with."""
+    return problem.by_car(stored_kw(problem, plan)) * problem.step_h
+
+
+def bill(problem: Problem, load: np.ndarray) -> np.ndarray:
+    """What the site pays for a load curve: imports, less exports, plus the demand charge."""
+    peak_kw = np.maximum(load.max(axis=-1), 0)
+    return _slot_bill(problem, load).sum(axis=-1) + problem.settings.tariff.demand_charge * peak_kw
+
+
+def site_cost(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    """The site's bill less its bill with no cars and no storage, plus the wear on cars that discharge."""
+    extra = bill(problem, load_kw(problem, plan)) - bill(problem, problem.idle_kw)
+    return extra + _wear(problem, plan).sum(axis=-1)
 
 
 def car_cost(problem: Problem, plan: np.ndarray) -> np.ndarray:
-    return delivered_kwh(problem, plan * problem.price[problem.cell_slot])
+    """Each car's part of the cost. What no one car causes, the demand charge and the storage, is shared by energy."""
+    if problem.plain:
+        return delivered_kwh(problem, plan * problem.price[problem.cell_slot])
+    load = load_kw(problem, plan)
+    added_kw, margin = load - problem.idle_kw, np.where(load < 0, problem.export_price, problem.price) * problem.step_h
+    added = _slot_bill(problem, load) - _slot_bill(problem, problem.idle_kw)
+    per_kw = np.divide(added, added_kw, out=margin, where=np.abs(added_kw) > 1e-6)
+    own = problem.by_car(problem.car_kw(plan) * per_kw[..., problem.cell_slot]) + _wear(problem, plan)
+    charged_kw = problem.by_car(np.maximum(plan, 0)) + 1e-12
+    rest = site_cost(problem, plan) - own.sum(axis=-1)
+    return own + rest[..., None] * charged_kw / charged_kw.sum(axis=-1, keepdims=True)
+
+
+def solar_share(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    """The part of the cars' charging that solar covers at that moment, once the base load has had its fill."""
+    charging_kw = problem.by_slot(np.maximum(plan, 0))
+    covered, total = np.minimum(charging_kw, np.maximum(-problem.idle_kw, 0)).sum(axis=-1), charging_kw.sum(axis=-1)
+    return covered / np.maximum(total, 1e-9)
+
+
+def _slot_bill(problem: Problem, load: np.ndarray) -> np.ndarray:
+    return load * np.where(load < 0, problem.export_price, problem.price) * problem.step_h
+
+
+def _wear(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    return problem.by_car(np.maximum(-plan, 0)) * problem.step_h * problem.settings.v2g.wear_cost
 
 
 def soc_membership(energy_kwh: np.ndarray, need_kwh: np.ndarray, want_kwh: np.ndarray) -> np.ndarray:
@@ -27,8 +72,11 @@ def soc_membership(energy_kwh: np.ndarray, need_kwh: np.ndarray, want_kwh: np.nd
 
 
 def wait_membership(problem: Problem, plan: np.ndarray) -> np.ndarray:
-    """The area under a car's delivered-energy curve, as a share of that area when it charges at once."""
-    area, best = problem.by_car(problem.hours_left * plan), problem.uncontrolled_area
+    """The area under a car's delivered-energy curve, as a share of that area when it charges at once.
+
+    Only a car that discharges can take the share outside 0 to 1, where it is cut off.
+    """
+    area, best = problem.by_car(problem.hours_left * stored_kw(problem, plan)), problem.uncontrolled_area
     return np.divide(area, best, out=np.ones_like(area), where=best > 0).clip(0, 1)
 
 
@@ -38,28 +86,39 @@ def car_satisfaction(problem: Problem, plan: np.ndarray) -> np.ndarray:
     return weight * wait_membership(problem, plan) + (1 - weight) * soc
 
 
-def satisfaction_per_kw(problem: Problem, low_kwh: np.ndarray) -> np.ndarray:
-    """The slope of mean satisfaction in each cell. It is constant while each car gets at least `low_kwh`."""
-    weight, cars, best = problem.settings.satisfaction.wait_weight, problem.cars, problem.uncontrolled_area
+def membership_slopes(problem: Problem, low_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The slope of `wait` in each cell, and of `soc` for each car that gets at least `low_kwh`."""
+    cars, best = problem.cars, problem.uncontrolled_area
     ramp_kwh = cars.want_kwh - cars.need_kwh
     on_ramp = (ramp_kwh > FULL_WITHIN_KWH) & (low_kwh >= cars.need_kwh)
     soc = np.divide(problem.step_h, ramp_kwh, out=np.zeros(len(cars)), where=on_ramp)
     wait = np.divide(1, best, out=np.zeros(len(cars)), where=best > 0)
-    return (weight * problem.to_cells(wait) * problem.hours_left + (1 - weight) * problem.to_cells(soc)) / len(cars)
+    return problem.to_cells(wait) * problem.hours_left, soc
+
+
+def satisfaction_per_kw(problem: Problem, low_kwh: np.ndarray) -> np.ndarray:
+    """The slope of mean satisfaction in each cell. It is constant while each car gets at least `low_kwh`."""
+    weight, (wait, soc) = problem.settings.satisfaction.wait_weight, membership_slopes(problem, low_kwh)
+    return (weight * wait + (1 - weight) * problem.to_cells(soc)) / len(problem.cars)
 
 
 def figures(problem: Problem, plan: np.ndarray) -> dict[str, np.ndarray]:
     """The three objectives, then the other figures that describe a plan."""
     load = load_kw(problem, plan)
-    charged_kwh = (load - problem.base_kw) * problem.step_h
-    return {
+    if problem.plain:  # the same figures, without another pass over the cells
+        charged_kwh = (load - problem.base_kw) * problem.step_h
+        cost, energy_kwh = (charged_kwh * problem.price).sum(axis=-1), charged_kwh.sum(axis=-1)
+    else:
+        cost, energy_kwh = site_cost(problem, plan), delivered_kwh(problem, plan).sum(axis=-1)
+    found = {
         "variance_kw2": load.var(axis=-1),
-        "cost": (charged_kwh * problem.price).sum(axis=-1),
+        "cost": cost,
         "satisfaction": car_satisfaction(problem, plan).mean(axis=-1),
         "peak_kw": load.max(axis=-1),
-        "energy_kwh": charged_kwh.sum(axis=-1),
+        "energy_kwh": energy_kwh,
         "peak_to_valley_kw": np.ptp(load, axis=-1),
     }
+    return found if problem.solar_kw is None else found | {"solar_share": solar_share(problem, plan)}
 
 
 def to_minimise(found: dict[str, np.ndarray]) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The optimisation problem, as arrays.
 
-A *cell* is one car in one slot for which it is plugged in. A *plan* is the power in kW of every cell, car after car.
+A *cell* is one car in one slot for which it is plugged in. A *plan* is the power in kW of every cell, car after car,
+negative where a car discharges. On a site with storage, the storage's power in each slot follows the cells.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from scipy import sparse
 from evsched.model.cars import Cars
 from evsched.model.clock import Clock
 from evsched.model.settings import Settings
+from evsched.model.v2g import two_way_cars
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,10 @@ class Problem:
     price: np.ndarray
     cars: Cars
     notes: tuple[str, ...] = ()
+    solar_kw: np.ndarray | None = None
+    # Only a replayed day has these: a limit that changes (infinite where there is none), and who left unannounced.
+    changing_limit_kw: np.ndarray | None = None
+    left_early: np.ndarray | None = None
 
     @property
     def step_h(self) -> float:
@@ -32,9 +38,55 @@ class Problem:
         return self.settings.site.limit_kw
 
     @cached_property
+    def options(self) -> tuple[str, ...]:
+        """The site options that are on, in words."""
+        settings = self.settings
+        found = {
+            "solar": self.solar_kw is not None,
+            "a feed-in price": settings.tariff.feed_in_price is not None and self.can_export,
+            "storage": settings.storage.on,
+            "V2G" if settings.v2g.export else "V2H": settings.v2g.on,
+            "a demand charge": settings.tariff.demand_charge > 0,
+            "a minimum charging power": settings.chargers.min_kw > 0,
+        }
+        return tuple(name for name, on in found.items() if on)
+
+    @property
+    def plain(self) -> bool:
+        """Whether this is the core model, with or without a site limit."""
+        return not self.options
+
+    @cached_property
+    def can_export(self) -> bool:
+        """Whether the site has anything that could feed the grid, and so a meter that counts exports apart."""
+        settings = self.settings
+        discharges = settings.v2g.export if settings.v2g.on else settings.storage.on
+        net_metered = settings.tariff.feed_in_price is not None and self.base_kw.min() < 0
+        return bool(self.solar_kw is not None or discharges or net_metered)
+
+    @cached_property
+    def export_price(self) -> np.ndarray:
+        """What an exported kWh earns. In the core model, a base load below zero is simply netted."""
+        return np.full(self.clock.slots, self.settings.tariff.feed_in_price or 0.0) if self.can_export else self.price
+
+    @cached_property
+    def idle_kw(self) -> np.ndarray:
+        """The feeder's load with no cars and no storage: base load less solar."""
+        return self.base_kw if self.solar_kw is None else self.base_kw - self.solar_kw
+
+    @cached_property
+    def slot_limit_kw(self) -> np.ndarray:
+        """The site limit in each slot, infinite where there is none."""
+        if self.changing_limit_kw is not None:
+            return self.changing_limit_kw
+        return np.full(self.clock.slots, np.inf if self.limit_kw is None else self.limit_kw)
+
+    @cached_property
     def room_kw(self) -> np.ndarray | None:
-        """What the site limit leaves for the cars in each slot."""
-        return None if self.limit_kw is None else np.maximum(self.limit_kw - self.base_kw, 0)
+        """What the site limit leaves in each slot for the cars and the storage together."""
+        if self.limit_kw is None and self.changing_limit_kw is None:
+            return None
+        return np.maximum(self.slot_limit_kw - self.idle_kw, 0)
 
     @cached_property
     def first_slot(self) -> np.ndarray:
@@ -61,6 +113,30 @@ class Problem:
         return self.to_cells(self.cars.max_kw) * ((end_h - begin_h) / self.step_h).round(12)
 
     @cached_property
+    def plugged_share(self) -> np.ndarray:
+        """The share of a cell's slot for which the car is plugged in."""
+        return self.cap_kw / self.to_cells(self.cars.max_kw)
+
+    @cached_property
+    def two_way(self) -> np.ndarray:
+        """Which cars can discharge."""
+        return two_way_cars(len(self.cars), self.settings.v2g.share)
+
+    @property
+    def round_trip(self) -> float:
+        """What the meter gets back of a kWh that went into a car."""
+        return self.settings.fleet.efficiency * self.settings.v2g.efficiency
+
+    @cached_property
+    def ceiling_kwh(self) -> np.ndarray:
+        """The energy that takes a car to the SOC ceiling, which only two-way cars have."""
+        return np.where(self.two_way, np.maximum(self.kwh_until(self.settings.v2g.soc_ceiling), 0), np.inf)
+
+    def kwh_until(self, soc: float) -> np.ndarray:
+        """The energy at the meter between each car's arrival and this SOC; negative if it arrives fuller."""
+        return (soc - self.cars.soc_arrival) * self.cars.capacity_kwh / self.settings.fleet.efficiency
+
+    @cached_property
     def hours_left(self) -> np.ndarray:
         """From the middle of the plugged-in part of a cell to departure."""
         begin_h, end_h = self._plugged_h()
@@ -68,7 +144,7 @@ class Problem:
 
     @cached_property
     def reach_kwh(self) -> np.ndarray:
-        return self.by_car(self.cap_kw) * self.step_h
+        return np.minimum(self.by_car(self.cap_kw) * self.step_h, self.ceiling_kwh)
 
     @cached_property
     def low_kwh(self) -> np.ndarray:
@@ -81,31 +157,41 @@ class Problem:
 
     @cached_property
     def uncontrolled_kw(self) -> np.ndarray:
-        """The plan that runs at the cap from arrival until the wanted energy or departure."""
+        """The plan that runs at the cap from arrival until the wanted energy or departure. Storage stays idle."""
+        target_kwh = np.minimum(self.cars.want_kwh, self.ceiling_kwh)
         plugged_h = self._plugged_h()[0] - self.to_cells(self.cars.arrival_h)
-        missing_kwh = self.to_cells(self.cars.want_kwh) - plugged_h * self.to_cells(self.cars.max_kw)
-        return np.clip((missing_kwh / self.step_h).round(12), 0, self.cap_kw)
+        missing_kwh = self.to_cells(target_kwh) - plugged_h * self.to_cells(self.cars.max_kw)
+        plan = np.clip((missing_kwh / self.step_h).round(12), 0, self.cap_kw)
+        return np.concatenate([plan, np.zeros(self.clock.slots)]) if self.settings.storage.on else plan
 
     @cached_property
     def uncontrolled_area(self) -> np.ndarray:
         """The area under each car's delivered-energy curve when it charges at once, divided by the step."""
-        return self.by_car(self.hours_left * self.uncontrolled_kw)
+        return self.by_car(self.hours_left * self.car_kw(self.uncontrolled_kw))
+
+    def car_kw(self, plan: np.ndarray) -> np.ndarray:
+        """The cells of one plan or a stack of them, without the storage."""
+        return plan[..., : self.cells]
+
+    def storage_kw(self, plan: np.ndarray) -> np.ndarray:
+        """The storage's power in each slot, positive when it charges."""
+        return plan[..., self.cells :] if self.settings.storage.on else np.zeros(self.clock.slots)
 
     def to_cells(self, by_car: np.ndarray) -> np.ndarray:
         return np.repeat(by_car, np.diff(self.offsets))
 
     def by_car(self, by_cell: np.ndarray) -> np.ndarray:
         """Sums over each car's cells, for one plan or a stack of them."""
-        return np.add.reduceat(by_cell, self.offsets[:-1], axis=-1, dtype=float)
+        return np.add.reduceat(self.car_kw(by_cell), self.offsets[:-1], axis=-1, dtype=float)
 
     def by_slot(self, by_cell: np.ndarray) -> np.ndarray:
         """Sums over each slot's cells, for one plan or a stack of them."""
-        return (self._slot_matrix @ by_cell.T).T
+        return (self._slot_matrix @ self.car_kw(by_cell).T).T
 
     def dense(self, plan: np.ndarray) -> np.ndarray:
         """A plan as a row a car and a column a slot."""
         shape = (len(self.cars), self.clock.slots)
-        return sparse.csr_array((plan, self.cell_slot, self.offsets), shape=shape).toarray()
+        return sparse.csr_array((self.car_kw(plan), self.cell_slot, self.offsets), shape=shape).toarray()
 
     @cached_property
     def _slot_matrix(self) -> sparse.csc_array:

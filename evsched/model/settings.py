@@ -8,6 +8,7 @@ from evsched.model.clock import Horizon
 from evsched.model.fleet_settings import Fleet
 from evsched.model.reading import SeriesReading
 from evsched.model.section import Section
+from evsched.model.site_options import V2G, Chargers, Solar, Storage
 from evsched.model.tariff import Tariff
 
 LoadShape = Literal["none", "household_winter", "household_summer", "business_winter", "business_summer"]
@@ -83,6 +84,10 @@ class Settings(Section):
     fleet: Fleet = Fleet()
     site: Site = Site()
     tariff: Tariff
+    solar: Solar = Solar()
+    storage: Storage = Storage()
+    v2g: V2G = V2G()
+    chargers: Chargers = Chargers()
     satisfaction: Satisfaction = Satisfaction()
     algorithm: Algorithm = Algorithm()
 

@@ -32,6 +32,16 @@ class Tariff(Section):
     )
     prices: str | None = Field(None, title="Price file", description="A price series, in place of the bands.")
     reading: SeriesReading = SeriesReading()
+    feed_in_price: float | None = Field(
+        None, ge=-1e6, le=1e6, title="Feed-in price per kWh", description="What exported energy earns. Unset: nothing."
+    )
+    demand_charge: float = Field(
+        0.0,
+        ge=0,
+        le=1e6,
+        title="Demand charge per kW",
+        description="On the horizon's highest import. Divide a monthly charge by the days like this one.",
+    )
 
     def unused(self) -> set[str]:
         return {"bands"} if self.prices else {"reading"}

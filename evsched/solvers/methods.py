@@ -12,12 +12,27 @@ from evsched.solvers.front import Front
 from evsched.solvers.genetic.variants import Variant
 from evsched.solvers.watch import Step, Watch
 
+LIVE = "live"  # the method of a replayed day's result
+
 
 @dataclass(frozen=True)
 class Method:
     label: str
     description: str
-    solve: Callable[[Problem, int, Watch], Front]
+    search: Callable[[Problem, int, Watch], Front]
+    site_options: bool = False
+
+    def refusal(self, problem: Problem) -> str | None:
+        if problem.plain or self.site_options:
+            return None
+        *others, last = problem.options
+        options = f"{', '.join(others)} and {last}" if others else last
+        return f"{self.label} cannot plan with {options}. Use the method exact, which can."
+
+    def solve(self, problem: Problem, seed: int, watch: Watch) -> Front:
+        if refusal := self.refusal(problem):
+            raise InputError(refusal)
+        return self.search(problem, seed, watch)
 
 
 def _uncontrolled(problem: Problem, seed: int, watch: Watch) -> Front:
@@ -56,3 +71,13 @@ def find_method(name: str) -> Method:
     if name not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose from: {', '.join(METHODS)}.")
     return METHODS[name]
+
+
+def unsupported(problem: Problem, method: str) -> str | None:
+    """Why the method cannot plan this problem, or None if it can."""
+    return find_method(method).refusal(problem)
+
+
+def method_label(name: str) -> str:
+    """Also for a saved result, which may come from a replay or from a later release."""
+    return METHODS[name].label if name in METHODS else "Live control" if name == LIVE else name
