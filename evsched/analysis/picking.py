@@ -21,7 +21,7 @@ class Pick:
     min_satisfaction: float | None = None
     max_cost: float | None = None
     max_peak_kw: float | None = None
-    near: tuple[float, ...] | None = None
+    near: tuple[float, float, float] | None = None
 
     def __post_init__(self) -> None:
         if self.name not in NAMES:
@@ -61,4 +61,5 @@ class Pick:
 
 
 def clicked(run: Run, label: int) -> Pick:
-    return Pick(near=tuple(run.front.scale.scaled(run.objectives[label]).round(6).tolist()))
+    variance, cost, unhappiness = run.front.scale.scaled(run.objectives[label]).round(6).tolist()
+    return Pick(near=(variance, cost, unhappiness))

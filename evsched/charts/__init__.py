@@ -1,0 +1,1 @@
+"""Altair and pydeck builders, shared by the dashboard and the report. No Streamlit here. Internal."""

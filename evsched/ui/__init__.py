@@ -1,0 +1,1 @@
+"""Page state, forms and views: the only code that imports Streamlit. Internal."""

@@ -1,0 +1,95 @@
+"""Widgets that mirror the visitor's state. A setting's widget is built from its field."""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime, time
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin
+from zoneinfo import available_timezones
+
+import streamlit as st
+from pydantic import BeforeValidator
+from pydantic.fields import FieldInfo
+
+from evsched.model.keys import all_fields
+from evsched.ui.text import literal
+from evsched.ui.visitor import MAX_CARS, Visitor
+
+_ZONES = sorted(available_timezones())
+_WORDS = {"lognormal": "Log-normal", "after_stay": "After a stay", "by_clock": "Around a clock time"}
+
+
+def mirror(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
+    """The `key` and `on_change` for a widget that shows `value` and hands the visitor's new one to `on_change`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def words(choice: Any) -> str:
+    return _WORDS.get(choice) or str(choice).replace("_", " ").capitalize()
+
+
+def choices_of(field: FieldInfo) -> list[Any]:
+    kind = _kind(field)
+    return list(get_args(kind)) if get_origin(kind) is Literal else []
+
+
+def setting(visitor: Visitor, key: str, place: str = "form", label: str | None = None, **layout: Any) -> None:
+    """The widget for one key. The same key on two pages needs two `place`s."""
+    field, value = all_fields()[key], visitor.values[key]
+    label, kind = label or field.title or key, _kind(field)
+    common = {"help": literal(f"{field.description or ''} In a scenario file: {key}"), **layout}
+
+    def bound(shown: Any, stored: Callable[[Any], Any] = lambda new: new) -> dict[str, Any]:
+        return mirror(f"{place}:{key}", shown, lambda new: visitor.change({key: stored(new)})) | common
+
+    if choices_of(field):
+        st.selectbox(label, choices_of(field), format_func=words, **bound(value))
+    elif kind is bool:
+        st.toggle(label, **bound(value))
+    elif kind in (int, float):
+        low, high = _bounds(field, key, kind, value)
+        step = 1 if kind is int else 0.05 if high is not None and high <= 1 else 10.0 if (value or 0) >= 200 else 1.0
+        required = NoneType not in get_args(field.annotation)
+        empty: dict[str, Any] = {} if required else {"value": None, "placeholder": "None"}
+        st.number_input(label, low, high, step=step, format="%d" if kind is int else "%g", **empty, **bound(value))
+    elif kind is datetime:
+        shown = datetime.fromisoformat(value)
+        limits: dict[str, Any] = {"min_value": datetime(1971, 1, 1), "max_value": datetime(2199, 12, 31)}
+        stored = bound(
+            shown.replace(tzinfo=None), lambda new: new.replace(tzinfo=shown.tzinfo).isoformat(" ", "minutes")
+        )
+        st.datetime_input(label, format="YYYY-MM-DD", **limits, **stored)
+    elif key == "horizon.timezone":
+        st.selectbox(label, sorted({*_ZONES, value or "UTC"}), None, placeholder="None", **bound(value))
+    elif any(isinstance(rule, BeforeValidator) for rule in field.metadata):  # a clock time
+        shown_time = time(int(value[:2]) % 24, int(value[3:]))
+        st.time_input(label, **bound(shown_time, lambda new: f"{new:%H:%M}"))
+    else:
+        st.text_input(label, **bound(value or ""))
+
+
+def settings_grid(visitor: Visitor, keys: Iterable[str], columns: int = 2) -> None:
+    """The widgets for those of the keys that are in use."""
+    unused = visitor.unused_keys()
+    shown = [key for key in keys if key not in unused]
+    for first in range(0, len(shown), columns):
+        for column, key in zip(st.columns(columns, vertical_alignment="bottom"), shown[first:], strict=False):
+            with column:
+                setting(visitor, key)
+
+
+def _kind(field: FieldInfo) -> Any:
+    """The field's type, less the None of an optional one."""
+    kind = field.annotation
+    return get_args(kind)[0] if get_origin(kind) in (Union, UnionType) else kind
+
+
+def _bounds(field: FieldInfo, key: str, kind: type, value: Any) -> tuple[Any, Any]:
+    limits = {
+        name: getattr(rule, name) for rule in field.metadata for name in ("ge", "gt", "le") if hasattr(rule, name)
+    }
+    low, high = limits.get("ge", limits.get("gt")), limits.get("le")
+    if key == "fleet.cars":
+        high = max(MAX_CARS, value)
+    return None if low is None else kind(low), None if high is None else kind(high)

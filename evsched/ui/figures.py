@@ -1,0 +1,38 @@
+"""The headline figures of a plan, against uncontrolled charging."""
+
+import numpy as np
+import streamlit as st
+
+from evsched.analysis.headline import FIGURES, change_text, finding, headline, relative_change
+from evsched.model.problem import Problem
+from evsched.ui.text import literal
+
+_HELP = {
+    "peak_kw": "The feeder's highest load.",
+    "peak_to_valley_kw": "Its highest load less its lowest.",
+    "variance_kw2": "How far the load is from flat: the study's f₁.",
+    "cost_per_car": "The study's f₂, divided by the number of cars.",
+    "satisfaction": "From 0 to 1: how early and how fully cars charge. The study's f₃.",
+}
+
+
+def show_finding(problem: Problem, plan: np.ndarray) -> None:
+    st.container(key="finding").markdown(literal(finding(problem, plan)))
+
+
+def show_figures(problem: Problem, plan: np.ndarray) -> None:
+    now, before = headline(problem, plan), headline(problem, problem.uncontrolled_kw)
+    names = [name for name in FIGURES if name in now and name != "cost"]
+    for column, name in zip(st.columns(len(names), gap="xsmall"), names, strict=True):
+        figure, change = FIGURES[name], relative_change(now[name], before[name])
+        unit = figure.unit.replace("{currency}", problem.settings.tariff.currency)
+        value = f"{now[name]:,.0f}" if abs(now[name]) >= 100 else figure.text(now[name])
+        moved = abs(change) >= 0.0005
+        column.metric(
+            figure.label,
+            literal(f"{value} {unit}".strip()),
+            change_text(now[name], before[name]),
+            delta_color="off" if not moved else "normal" if figure.higher_is_better else "inverse",
+            delta_arrow="auto" if moved else "off",
+            help=literal(f"{_HELP.get(name, '')} Uncontrolled: {figure.text(before[name])} {unit}".strip()),
+        )

@@ -1,0 +1,83 @@
+"""The fronts, to click on."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from evsched.analysis.picking import clicked
+from evsched.analysis.run import Run
+from evsched.charts.front_2d import PAIRS, along_axes, at_once_point, front_chart, run_cloud
+from evsched.charts.front_3d import front_deck
+from evsched.solvers.methods import METHODS, method_label
+from evsched.ui import jobs
+from evsched.ui.clicks import clickable_chart, clickable_deck
+from evsched.ui.fronts import Picked
+from evsched.ui.text import literal
+from evsched.ui.visitor import LAUNCHED, Visitor
+
+
+def share_of_exact(run: Run, exact: Run) -> float:
+    return exact.front.scale.hypervolume(run.objectives) / exact.hypervolume
+
+
+def launched_status(visitor: Visitor, exact: Run) -> None:
+    """How the launched run stands: still going, out of date, or how near it came to the exact front."""
+    launched = visitor.launched
+    name = literal(method_label(launched.method)) if launched else ""
+    if LAUNCHED in visitor.jobs:
+        jobs.follow(visitor.jobs[LAUNCHED])
+    elif launched and not visitor.current_launched:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f":material/history: The {name} run no longer matches the inputs.")
+            st.button("Run it again", on_click=visitor.launch, type="tertiary", icon=":material/refresh:")
+    elif launched and launched.method in METHODS and launched.method != "exact":
+        share = share_of_exact(launched, exact)
+        st.markdown(f"{name} reaches **{share:.0%}** of the exact front's hypervolume.")
+
+
+@dataclass(frozen=True)
+class FrontView:
+    """The exact front, with the launched run drawn over it."""
+
+    visitor: Visitor
+    exact: Run
+    picked: Picked
+
+    @property
+    def runs(self) -> list[Run]:
+        launched = self.visitor.current_launched
+        return [self.exact, launched] if launched and launched.method != "exact" else [self.exact]
+
+    def in_3d(self, height: int) -> None:
+        problem, label = self.exact.problem, f"Plan {self.picked.label}"
+        clouds = [run_cloud(run) for run in self.runs]
+        build = partial(front_deck, problem, clouds, self._point(), label, at_once_point(self.exact))
+        clickable_deck(build, "front3d", self._pick, height, "The plans, by load variance, cost and satisfaction")
+
+    def in_2d(self, height: int) -> None:
+        clouds = [run_cloud(run) for run in self.runs]
+        marks: dict[str, Any] = {"picked": self._point(), "at_once": at_once_point(self.exact), "height": height}
+        for number, (column, pair) in enumerate(zip(st.columns(3, gap="xsmall"), PAIRS, strict=True)):
+            with column:
+                chart = front_chart(self.exact.problem, clouds, pair, clickable=True, legend=False, **marks)
+                clickable_chart(chart, f"front2d-{number}", self._pick)
+
+    def legend(self) -> str:
+        if len(self.runs) == 1:
+            return "Each dot is a plan. Drag to rotate, click to pick."
+        dots = [
+            f':color[●]{{foreground="{cloud.colour}"}} {literal(cloud.name)}' for cloud in map(run_cloud, self.runs)
+        ]
+        return " &nbsp; ".join([*dots, "Drag to rotate, click to pick."])
+
+    def _point(self) -> Any:
+        return along_axes(self.exact.problem, self.picked.run.objectives[self.picked.label])
+
+    def _pick(self, point: dict[str, Any]) -> None:
+        runs, cloud, plan = self.runs, int(point["cloud"]), int(point["plan"])
+        # A click can arrive just after the fronts have changed.
+        if cloud < len(runs) and plan < len(runs[cloud].table):
+            self.visitor.inspect_launched = cloud == 1
+            self.visitor.pick = clicked(runs[cloud], plan)

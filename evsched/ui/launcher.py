@@ -1,0 +1,58 @@
+"""The Optimise page's form, and the view of a run as it forms."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from evsched.analysis.run import Run
+from evsched.charts.front_2d import PAIRS, at_once_point, front_chart, hypervolume_chart, method_cloud, run_cloud
+from evsched.charts.style import GREY, STRATEGY_COLOURS
+from evsched.errors import InputError
+from evsched.solvers.genetic.variants import Variant, require_memory
+from evsched.solvers.methods import METHODS, method_label, unsupported
+from evsched.ui.fields import mirror, settings_grid
+from evsched.ui.text import literal
+from evsched.ui.visitor import Visitor
+
+_ADAPTIVE = ["crossover_min", "crossover_max", "mutation_min", "mutation_max", "crossover_rule"]
+
+
+def launch_form(visitor: Visitor) -> None:
+    choice = mirror("launch:method", visitor.method, partial(setattr, visitor, "method"))
+    st.selectbox("Method", list(METHODS), format_func=method_label, **choice)
+    st.caption(METHODS[visitor.method].description)
+    variant = METHODS[visitor.method].search
+    refusal = unsupported(visitor.problem, visitor.method)
+    if isinstance(variant, Variant):
+        sizes = ["population", "generations", *(["archive"] if variant.archive else [])]
+        settings_grid(visitor, [f"algorithm.{name}" for name in sizes])
+        seed = mirror("launch:seed", visitor.seed, partial(setattr, visitor, "seed"))
+        st.number_input("Seed", 0, 10**9 - 1, help="The same seed gives the same run.", **seed)
+        with st.expander("Crossover and mutation"):
+            rates = _ADAPTIVE if variant.adaptive_rates else ["crossover", "mutation"]
+            settings_grid(visitor, [f"algorithm.{name}" for name in ["crossover_index", "mutation_index", *rates]])
+        try:
+            require_memory(visitor.problem)
+        except InputError as error:
+            refusal = str(error)
+    if refusal:
+        st.warning(literal(refusal))
+    blocked = bool(refusal or visitor.error)
+    st.button("Launch", type="primary", icon=":material/play_arrow:", on_click=visitor.launch, disabled=blocked)
+
+
+def fronts_side_by_side(exact: Run, method: str | None, objectives: np.ndarray | None) -> None:
+    """The exact front, and over it a method's plans."""
+    clouds = [run_cloud(exact)]
+    if method not in (None, "exact") and objectives is not None:
+        clouds.append(method_cloud(exact.problem, str(method), objectives))
+    for column, pair in zip(st.columns(2), PAIRS, strict=False):
+        column.altair_chart(front_chart(exact.problem, clouds, pair, at_once=at_once_point(exact), height=330))
+
+
+def convergence(run: Run, exact: Run) -> None:
+    history = run.front.hypervolume_by_generation
+    if len(history) > 1:
+        curve = {method_label(run.method): (history, STRATEGY_COLOURS.get(run.method, GREY))}
+        st.altair_chart(hypervolume_chart(curve, exact.hypervolume, len(history) - 1, height=250))

@@ -1,0 +1,27 @@
+"""Errors and notes."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from evsched.ui.text import literal
+from evsched.ui.visitor import Visitor
+
+
+def show_input_error(visitor: Visitor) -> None:
+    # Always one container, so that the widgets below keep their place, and their focus, when a message comes or goes.
+    with st.container():
+        if visitor.message:
+            st.warning(literal(visitor.message))
+            visitor.message = None
+        if visitor.error:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.error(literal(f"{visitor.error}\nUntil that is mended, the figures are for the last valid inputs."))
+                st.button(
+                    "Undo", icon=":material/undo:", on_click=visitor.revert, help="Back to the last valid inputs."
+                )
+
+
+def show_notes(notes: Sequence[str]) -> None:
+    if notes:
+        st.caption("  \n".join(f":material/info: {literal(note)}" for note in notes))

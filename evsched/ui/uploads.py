@@ -1,0 +1,131 @@
+"""Users' own files: uploading one, seeing how it was read, and correcting that."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from evsched.bundle_root import DATA
+from evsched.errors import AmbiguousInputError, InputError
+from evsched.io.readers import Reading
+from evsched.io.saved import open_upload
+from evsched.io.scenario_file import read_cached
+from evsched.model.keys import all_fields
+from evsched.ui.fields import choices_of, mirror
+from evsched.ui.text import literal
+from evsched.ui.visitor import Visitor
+
+_MOST_SKIPPED_SHOWN = 1000
+
+
+def take_upload(label: str, key: str, on_file: Callable[[str, bytes], None], **options: Any) -> None:
+    """An upload box that hands its file over and empties itself: the visitor's state holds the file, not the widget."""
+    turn = st.session_state.get(f"{key}:turn", 0)
+
+    def arrived() -> None:
+        file = st.session_state[f"{key}:{turn}"]
+        if file is not None:
+            st.session_state[f"{key}:turn"] = turn + 1
+            on_file(file.name, file.getvalue())
+
+    st.file_uploader(label, key=f"{key}:{turn}", on_change=arrived, **options)
+
+
+def open_saved(visitor: Visitor) -> None:
+    def opened(name: str, data: bytes) -> None:
+        try:
+            scenario, result = open_upload(data)
+            if result:
+                visitor.use_result(*result)
+            else:
+                visitor.use(scenario)
+        except InputError as error:
+            visitor.message = f"{name} could not be opened, so nothing has changed. {error}"
+
+    take_upload("A saved scenario or result (.zip or .toml)", "upload:saved", opened)
+
+
+def reading_of(visitor: Visitor, key: str) -> Reading | InputError:
+    """How the forms' file and options read now, whether or not the rest of the scenario is valid."""
+    table = key.split(".")[0]
+    options = {name: visitor.values[option] for name, option in _option_keys(key).items()}
+    model = type(getattr(visitor.scenario.settings, table).reading)
+    try:
+        return read_cached(
+            key, visitor.files[key], visitor.values[key], model(**options), visitor.values["horizon.timezone"]
+        )
+    except InputError as error:
+        return error
+
+
+def file_panel(
+    visitor: Visitor, key: str, templates: Mapping[str, str], after_change: Callable[[], None] = lambda: None
+) -> Reading | None:
+    """The upload box for the file that `key` names, or what was read from it."""
+    options = _option_keys(key)
+    # What was said about the last file does not hold for the next.
+    forgotten = dict.fromkeys([*options.values(), *(["fleet.site"] if key == "fleet.sessions" else [])])
+
+    def change(changes: Mapping[str, Any]) -> None:
+        visitor.change(changes)
+        after_change()
+
+    def uploaded(name: str, data: bytes) -> None:
+        visitor.files[key] = data
+        change(forgotten | {key: name})
+
+    if not visitor.values[key]:
+        take_upload(f"{all_fields()[key].title} (CSV, TSV, Excel or JSON)", f"upload:{key}", uploaded)
+        with st.container(horizontal=True):
+            for label, name in templates.items():
+                data = (DATA / "templates" / name).read_bytes()
+                st.download_button(label, data, name, type="tertiary", icon=":material/download:", on_click="ignore")
+        return None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.text(visitor.values[key], width="stretch")
+        st.button("Remove", key=f"remove:{key}", on_click=visitor.change, args=(forgotten | {key: None},))
+    reading = reading_of(visitor, key)
+    if isinstance(reading, AmbiguousInputError):
+        answer = mirror(f"answer:{key}:{reading.option}", None, lambda new: change({options[reading.option]: new}))
+        st.selectbox(literal(reading.question), reading.choices, None, placeholder="Choose one", **answer)
+    found = reading if isinstance(reading, Reading) else None
+    if found:
+        _what_was_read(found, options)
+    with st.popover("Correct how it is read", icon=":material/edit:"):
+        for name, option in options.items():
+            _option_box(visitor, option, name, found, partial(lambda option, new: change({option: new}), option))
+    return found
+
+
+def _option_keys(key: str) -> dict[str, str]:
+    prefix = f"{key.split('.')[0]}.reading."
+    return {option.removeprefix(prefix): option for option in all_fields() if option.startswith(prefix)}
+
+
+def _what_was_read(reading: Reading, options: Mapping[str, str]) -> None:
+    parts = [f"{all_fields()[options[name]].title}: {value}" for name, value in reading.recognised.items()]
+    st.caption(literal(f"{len(reading.table):,} usable rows. " + " · ".join(parts)))
+    if len(reading.skipped):
+        with st.expander(f"{len(reading.skipped):,} unusable row(s), skipped"):
+            st.dataframe(reading.skipped.head(_MOST_SKIPPED_SHOWN), hide_index=True, height=200)
+            if len(reading.skipped) > _MOST_SKIPPED_SHOWN:
+                st.caption(f"The first {_MOST_SKIPPED_SHOWN:,}.")
+
+
+def _option_box(
+    visitor: Visitor, option: str, name: str, reading: Reading | None, on_change: Callable[[Any], None]
+) -> None:
+    field, value = all_fields()[option], visitor.values[option]
+    title, fixed = field.title or name, choices_of(field)
+    choices = fixed or (list(reading.columns) if reading and title.endswith("column") else [])
+    recognised = reading.recognised.get(name) if reading else None
+    st.selectbox(
+        title,
+        list(dict.fromkeys([*choices, *([value] if value else [])])),
+        None,
+        placeholder=f"Automatic: {recognised}" if recognised else "Automatic",
+        help=literal(field.description or ""),
+        accept_new_options=not fixed,
+        **mirror(f"form:{option}", value, on_change),
+    )

@@ -1,0 +1,37 @@
+"""Pick a plan on the front, and see what it does."""
+
+import streamlit as st
+
+from evsched.analysis.headline import next_step_sentence, saving_sentence
+from evsched.charts.load import load_chart
+from evsched.ui.figures import show_figures, show_finding
+from evsched.ui.front_view import FrontView, launched_status
+from evsched.ui.fronts import exact_run, picked_plan
+from evsched.ui.navigation import open_page
+from evsched.ui.notices import show_input_error, show_notes
+from evsched.ui.picker import pick_controls
+from evsched.ui.text import literal
+from evsched.ui.what_if import what_if_bar
+
+visitor = open_page(show_error=False)
+what_if_bar(visitor)
+with st.container():
+    show_input_error(visitor)
+    exact = exact_run(visitor)
+    picked = picked_plan(visitor)
+    show_finding(picked.run.problem, picked.plan)
+problem, view = picked.run.problem, FrontView(visitor, exact, picked)
+show_figures(problem, picked.plan)
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    pick_controls(visitor, picked, "tradeoffs")
+    launched_status(visitor, exact)
+front, effect = st.columns([2, 3])
+with front.container(gap=None):
+    view.in_3d(height=440)
+    st.caption(view.legend(), text_alignment="center")
+with effect.container(gap=None):
+    st.altair_chart(load_chart(problem, picked.plan, height=270))
+    view.in_2d(height=195)
+st.markdown(literal(f"{saving_sentence(problem, picked.plan)} {next_step_sentence(picked.run, picked.label)}"))
+show_notes(picked.run.notes)

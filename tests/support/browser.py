@@ -1,0 +1,85 @@
+"""A real server and a real Chromium, for the end-to-end tests and the dashboard's benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+FLAGS = ["--use-gl=angle", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
+PATIENCE_MS = 120_000  # a first start compiles
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command=(sys.executable, "-m", "evsched", "app", "--no-browser", "--port"), cwd=ROOT, env=None):
+    """A new server on localhost; `command` is completed with its port. Yields its address and its process."""
+    port = free_port()
+    process = subprocess.Popen([*command, str(port)], cwd=cwd, env=os.environ | (env or {}), stdout=subprocess.DEVNULL)
+    try:
+        for _ in range(1200):
+            assert process.poll() is None, "the server ended before it listened"
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.05)
+        yield f"http://localhost:{port}", process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def settle(page):
+    """Wait until the script has run and stays idle, and check that it raised nothing."""
+    idle = "document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'"
+    page.wait_for_selector("[data-testid=stMainBlockContainer] [data-testid=stElementContainer]", state="attached")
+    for _ in range(2):
+        page.wait_for_function(idle)
+        page.wait_for_timeout(250)
+    assert page.get_by_test_id("stException").all_inner_texts() == []
+
+
+def visit(page, title):
+    """Go to a page through the navigation, which keeps the visitor's state."""
+    link = page.locator(
+        "[data-testid=stTopNavLink]:visible, [data-testid=stTopNavDropdownLink]:visible", has_text=title
+    )
+    for menu in page.locator("[data-testid=stTopNavSection]:visible").all():
+        if not link.count():
+            menu.click()
+            page.wait_for_timeout(300)
+    link.first.click()
+    expect(page).to_have_title(f"{title} · evsched")
+    settle(page)
+
+
+def enter(page, label, value):
+    field = page.get_by_label(label, exact=True).and_(page.locator("input"))
+    field.fill(str(value))
+    field.press("Enter")
+    settle(page)
+
+
+def choose(page, label, option):
+    box = page.get_by_role("combobox", name=label).first
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def finding(page):
+    return page.locator(".st-key-finding").inner_text()
