@@ -1,5 +1,7 @@
 """A plan, car by car."""
 
+from typing import Any
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -100,7 +102,7 @@ def car_charts(problem: Problem, plan: np.ndarray, car: int, height: int = 170) 
         x, text="label:N"
     )
     level = lines.mark_line().encode(y, colour_by("name", _COLOURS, legend=False), width)
-    return power, alt.layer(rules.mark_rule(strokeDash=[4, 4], color=GREY), words, level)
+    return power, alt.LayerChart(layer=[rules.mark_rule(strokeDash=[4, 4], color=GREY), words, level])
 
 
 def cost_against_satisfaction(problem: Problem, plan: np.ndarray, height: int = 280) -> alt.Chart:
@@ -108,7 +110,7 @@ def cost_against_satisfaction(problem: Problem, plan: np.ndarray, height: int = 
     cars = car_table(problem, plan)[["id", "cost", "satisfaction", "delivered_kwh"]].assign(cars=1)
     cars["number"] = range(len(cars))
     tips = [alt.Tooltip("id:N", title="Car"), alt.Tooltip("delivered_kwh:Q", title="Energy (kWh)", format=",.1f")]
-    size: alt.Size | dict[str, int] = alt.value(45)
+    size: Any = alt.value(45)
     if len(cars) > _MOST_DOTS:
         near = cars.groupby([pd.cut(cars["cost"], 45), pd.cut(cars["satisfaction"], 30)], observed=True)
         cars = near.agg({"cost": "mean", "satisfaction": "mean", "cars": "sum", "number": "first"}).reset_index(

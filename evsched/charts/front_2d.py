@@ -88,7 +88,7 @@ def front_chart(
     if picked is not None:
         ring = alt.Chart(pd.DataFrame([picked], columns=AXES))
         layers.append(ring.mark_point(size=150, strokeWidth=2.5, opacity=1, color=PICK).encode(x, y))
-    return alt.layer(*layers, height=height)
+    return alt.LayerChart(layer=layers, height=height)
 
 
 def hypervolume_chart(
@@ -110,4 +110,4 @@ def hypervolume_chart(
     best = alt.Chart(pd.DataFrame({"hypervolume": [exact]})).encode(y)
     rule = best.mark_rule(strokeDash=[6, 4], color=STRATEGY_COLOURS["exact"])
     label = best.mark_text(text="Exact front", align="left", x=4, dy=10, color=STRATEGY_COLOURS["exact"])
-    return alt.layer(lines, rule, label, height=height)
+    return alt.LayerChart(layer=[lines, rule, label], height=height)

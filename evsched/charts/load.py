@@ -53,7 +53,7 @@ def curves_chart(problem: Problem, curves: Mapping[str, tuple[np.ndarray, str]],
         limit = alt.Chart(pd.DataFrame({"value": [limit_kw], "label": [f"Limit {limit_kw:,.10g} kW"]})).encode(y)
         layers.append(limit.mark_rule(strokeDash=[6, 4], color=GREY, strokeWidth=1.5))
         layers.append(limit.mark_text(align="right", x="width", dx=-4, dy=-8, color=GREY).encode(text="label:N"))
-    return alt.layer(*layers, _hover(problem, loads), height=height)
+    return alt.LayerChart(layer=[*layers, _hover(problem, loads)], height=height)
 
 
 def _tariff_backdrop(problem: Problem) -> list[alt.Chart]:

@@ -1,6 +1,7 @@
 """The front and the plan that a page shows."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -63,10 +64,14 @@ def exact_run(visitor: Visitor) -> Run:
     if not job.done.is_set() or job.outcome is None:
         jobs.follow(job)
         if job.done.is_set():
-            st.button("Find the front", on_click=visitor.jobs.pop, args=("exact",))
+            st.button("Find the front", on_click=partial(_forget, visitor))
         st.stop()
     visitor.exact = visitor.jobs.pop("exact").outcome
     return job.outcome
+
+
+def _forget(visitor: Visitor) -> None:
+    visitor.jobs.pop("exact", None)
 
 
 def inspected_run(visitor: Visitor) -> Run:

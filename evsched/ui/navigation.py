@@ -1,5 +1,6 @@
 """The pages, and how each one opens. Nothing heavy is imported here, so that the frame appears at once."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -10,43 +11,33 @@ if TYPE_CHECKING:
     from evsched.ui.visitor import Visitor
 
 HOME = "tradeoffs"
-# By what the visitor wants to do: each page's file stem, title and icon.
+# File stems and titles, by what the visitor wants to do. No icons: the browser would fetch one from Google for its tab.
 PAGES = {
-    "": [
-        ("tradeoffs", "Trade-offs", "scatter_plot"),
-        ("scenario", "Scenario", "tune"),
-        ("optimise", "Optimise", "play_arrow"),
-        ("schedules", "Schedules", "view_timeline"),
-        ("export", "Export", "download"),
-    ],
-    "Decide": [
-        ("compare", "Compare", "compare_arrows"),
-        ("studies", "What-if studies", "query_stats"),
-        ("live", "Live control", "bolt"),
-    ],
-    "Learn": [
-        ("strategies", "Strategies", "table_chart"),
-        ("lab", "Algorithm lab", "science"),
-        ("model", "The model", "function"),
-    ],
+    "": {
+        "tradeoffs": "Trade-offs",
+        "scenario": "Scenario",
+        "optimise": "Optimise",
+        "schedules": "Schedules",
+        "export": "Export",
+    },
+    "Decide": {"compare": "Compare", "studies": "What-if studies", "live": "Live control"},
+    "Learn": {"strategies": "Strategies", "lab": "Algorithm lab", "model": "The model"},
 }
-_TITLES = {stem: (title, icon) for group in PAGES.values() for stem, title, icon in group}
+_TITLES = {stem: title for group in PAGES.values() for stem, title in group.items()}
 _ROUTED = "routed"
 
 
 def page(stem: str) -> st.Page:
-    title, icon = _TITLES[stem]
-    path = BUNDLE_ROOT / "pages" / f"{stem}.py"
-    return st.Page(path, title=title, icon=f":material/{icon}:", url_path=stem, default=stem == HOME)
+    return st.Page(_script(stem), title=_TITLES[stem], url_path="home" if stem == HOME else stem, default=stem == HOME)
 
 
 def link_to(stem: str, label: str) -> None:
-    st.page_link(page(stem), label=label)
+    st.page_link(page(stem), label=label, icon=":material/arrow_forward:", icon_position="right")
 
 
 def run_current_page() -> None:
     current = _navigation()
-    st.set_page_config(f"{current.title} · evsched", ":material/ev_station:", layout="wide")
+    st.set_page_config(f"{current.title} · evsched", BUNDLE_ROOT / "data" / "icon.svg", layout="wide")
     st.html(BUNDLE_ROOT / "data" / "dashboard.css")
     st.session_state[_ROUTED] = True
     try:
@@ -75,8 +66,11 @@ def open_page(title: str | None = None, lead: str | None = None, *, show_error: 
 
 
 def _navigation() -> st.Page:
-    groups = {
-        group: [page(stem) for stem, _, _ in pages if (BUNDLE_ROOT / "pages" / f"{stem}.py").exists()]
-        for group, pages in PAGES.items()
-    }
+    groups = {group: [page(stem) for stem in pages if _script(stem).exists()] for group, pages in PAGES.items()}
+    # The default page answers only at "/", so its stem needs a twin.
+    groups[""].append(st.Page(_script(HOME), title=_TITLES[HOME], url_path=HOME, visibility="hidden"))
     return st.navigation({k: v for k, v in groups.items() if v}, position="top")
+
+
+def _script(stem: str) -> Path:
+    return BUNDLE_ROOT / "pages" / f"{stem}.py"
