@@ -168,7 +168,7 @@ def file_zone(report: Report, stamps: Sequence[Stamps], label: str, given: str |
     for name in filter(words.ZONE, sheet.of_kind("text", "number")):
         cells = sheet.samples[name]
         commonest = max(sorted(set(cells)), key=cells.count)
-        site = site or zone_in(commonest) or _zone(commonest)
+        site = site or zone_in(commonest.upper()) or _zone(commonest)
     # 'Exported at 2026-01-14 09:00 UTC' says nothing about the table.
     remarks = [line for line in sheet.title.splitlines() if words.TIME(line) and not re.search("[0-9]{4}", line)]
     titled = next(filter(None, map(zone_in, remarks)), None)

@@ -385,3 +385,9 @@ def test_acn_json(text):
 def test_refusals_name_the_cause(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize("name", ["MDT", "mdt", "America/Denver"])
+def test_times_in_utc_beside_the_sites_zone(name):
+    table = read(f"start,end,kWh,Time zone\n2026-07-14 18:00+00,2026-07-14 20:00+00,5,{name}").table
+    assert table.arrival[0].isoformat() == "2026-07-14T12:00:00-06:00"
