@@ -71,13 +71,15 @@ def soc_membership(energy_kwh: np.ndarray, need_kwh: np.ndarray, want_kwh: np.nd
     return np.where(energy_kwh >= want_kwh - FULL_WITHIN_KWH, 1.0, ramp.clip(0, 1))
 
 
-def wait_membership(problem: Problem, plan: np.ndarray) -> np.ndarray:
-    """The area under a car's delivered-energy curve, as a share of that area when it charges at once.
-
-    Only a car that discharges can take the share outside 0 to 1, where it is cut off.
-    """
+def wait_share(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    """The area under a car's delivered-energy curve, as a share of that area when it charges at once."""
     area, best = problem.by_car(problem.hours_left * stored_kw(problem, plan)), problem.uncontrolled_area
-    return np.divide(area, best, out=np.ones_like(area), where=best > 0).clip(0, 1)
+    return np.divide(area, best, out=np.ones_like(area), where=best > 0)
+
+
+def wait_membership(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    """Only a car that can discharge gets outside 0 to 1: below its arrival, or for a while above what it wants."""
+    return wait_share(problem, plan).clip(0, 1)
 
 
 def car_satisfaction(problem: Problem, plan: np.ndarray) -> np.ndarray:

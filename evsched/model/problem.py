@@ -52,6 +52,15 @@ class Problem:
         return tuple(name for name, on in found.items() if on)
 
     @property
+    def options_in_words(self) -> str:
+        return " and ".join(filter(None, [", ".join(self.options[:-1]), *self.options[-1:]]))
+
+    @property
+    def home_only(self) -> bool:
+        """Whether this is V2H, where neither the cars nor the storage may export."""
+        return self.settings.v2g.on and not self.settings.v2g.export
+
+    @property
     def plain(self) -> bool:
         """Whether this is the core model, with or without a site limit."""
         return not self.options
@@ -60,7 +69,7 @@ class Problem:
     def can_export(self) -> bool:
         """Whether the site has anything that could feed the grid, and so a meter that counts exports apart."""
         settings = self.settings
-        discharges = settings.v2g.export if settings.v2g.on else settings.storage.on
+        discharges = (settings.v2g.on or settings.storage.on) and not self.home_only
         net_metered = settings.tariff.feed_in_price is not None and self.base_kw.min() < 0
         return bool(self.solar_kw is not None or discharges or net_metered)
 

@@ -8,6 +8,7 @@ import numpy as np
 from evsched.solvers.scale import Scale
 
 _LARGE_PLAN_CELLS = 200_000
+DISTANCE = "distance_from_bound"  # the column that takes the place of `gap` where the problem is not convex
 
 
 @dataclass(frozen=True, eq=False)

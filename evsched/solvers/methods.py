@@ -10,6 +10,9 @@ from evsched.solvers.exact.extremes import find_extremes
 from evsched.solvers.exact.trace import exact_front
 from evsched.solvers.front import Front
 from evsched.solvers.genetic.variants import Variant
+from evsched.solvers.scale import Scale
+from evsched.solvers.site.front import site_front
+from evsched.solvers.site.weighted import SitePlanner, too_large
 from evsched.solvers.watch import Step, Watch
 
 LIVE = "live"  # the method of a replayed day's result
@@ -25,9 +28,7 @@ class Method:
     def refusal(self, problem: Problem) -> str | None:
         if problem.plain or self.site_options:
             return None
-        *others, last = problem.options
-        options = f"{', '.join(others)} and {last}" if others else last
-        return f"{self.label} cannot plan with {options}. Use the method exact, which can."
+        return f"{self.label} cannot plan with {problem.options_in_words}. Use the method exact, which can."
 
     def solve(self, problem: Problem, seed: int, watch: Watch) -> Front:
         if refusal := self.refusal(problem):
@@ -36,17 +37,25 @@ class Method:
 
 
 def _uncontrolled(problem: Problem, seed: int, watch: Watch) -> Front:
-    scale = find_extremes(problem)[1].scale
     objectives = to_minimise(figures(problem, problem.uncontrolled_kw[None]))
+    notes: tuple[str, ...] = ()
+    if problem.plain:
+        scale = find_extremes(problem)[1].scale
+    elif too_large(problem):
+        scale = Scale(objectives[0], objectives[0])
+        notes = ("The fleet is too large to optimise with these options, so the hypervolume has no scale or meaning.",)
+    else:
+        scale = SitePlanner(problem).extremes().scale
     watch.report(Step(1, 1, objectives))
-    return Front([problem.uncontrolled_kw], scale, {}, [scale.hypervolume(objectives)])
+    return Front([problem.uncontrolled_kw], scale, {}, [scale.hypervolume(objectives)], notes)
 
 
 METHODS = {
     "exact": Method(
         "Exact",
         "The true front: up to 100 plans, each with a certificate of optimality.",
-        lambda problem, seed, watch: exact_front(problem, watch),
+        lambda problem, seed, watch: (exact_front if problem.plain else site_front)(problem, watch),
+        site_options=True,
     ),
     "nsga2-improved": Method(
         "Improved NSGA-II",
@@ -62,7 +71,7 @@ METHODS = {
     "ga-variance": Method("GA, flat load only", "The study's baseline for load variance.", Variant(only_objective=0)),
     "ga-cost": Method("GA, cost only", "The study's baseline for cost.", Variant(only_objective=1)),
     "uncontrolled": Method(
-        "Uncontrolled", "Every car charges at full power from the moment it plugs in.", _uncontrolled
+        "Uncontrolled", "Every car charges at full power from the moment it plugs in.", _uncontrolled, site_options=True
     ),
 }
 
@@ -75,7 +84,7 @@ def find_method(name: str) -> Method:
 
 def unsupported(problem: Problem, method: str) -> str | None:
     """Why the method cannot plan this problem, or None if it can."""
-    return find_method(method).refusal(problem)
+    return find_method(method).refusal(problem) or (too_large(problem) if method == "exact" else None)
 
 
 def method_label(name: str) -> str:

@@ -1,0 +1,117 @@
+"""What a site limit allows with the site options: who goes short, and how much overload discharge can take away."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from evsched.model.feasibility import TOLERANCE
+from evsched.model.objectives import load_kw
+from evsched.model.problem import Problem
+from evsched.solvers.site.batteries import SLACK_KW, Site, behind_meter, site_of
+from evsched.solvers.site.convex import Aim
+from evsched.solvers.site.repair import best_plan, relax, stored_by
+from evsched.solvers.watch import Watch
+
+_SERVE = Aim(np.zeros(3))
+
+
+@dataclass(frozen=True, eq=False)
+class Anchored:
+    """A site whose targets can be met, and a plan that chargers can run and that meets them."""
+
+    site: Site
+    plan: np.ndarray
+    low_kwh: np.ndarray
+
+
+def anchor(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Anchored:
+    """Lower the minimums as far as the limit forces. Then spend what discharge is left on the base load's overload."""
+    found = _serve(problem, limit_kw, weights)
+    site = found.site
+    over = site.idle_kw > limit_kw
+    if not site.discharge_kw[over[site.slot]].any():
+        return found
+    plan = best_plan(site, Aim(np.zeros(3), limit_kw)).plan
+    if not site.holds(plan) or site.missing(plan).any():
+        return found
+    shaved_kw = np.clip(site.idle_kw + site.by_slot(plan) + SLACK_KW / 2, limit_kw, site.top_kw)
+    return Anchored(site._replace(top_kw=np.where(over, shaved_kw, site.top_kw)), plan, found.low_kwh)
+
+
+def fair_targets(site: Site) -> np.ndarray:
+    """The batteries' `low`, cut so that the most energy is delivered, in shares as equal as the stays allow."""
+    served = site.by_battery(stored_by(site, relax(site, _SERVE)))
+    return np.where(served < site.low - SLACK_KW * 2, served, site.low)
+
+
+def _serve(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Anchored:
+    cars, step_h = len(problem.cars), problem.step_h
+
+    def with_minimums(low: np.ndarray) -> Site:
+        return behind_meter(site_of(problem, kwh(low)), problem.idle_kw, limit_kw, problem.home_only)
+
+    def kwh(low: np.ndarray) -> np.ndarray:
+        low_kwh = np.maximum(low[:cars], 0) * step_h
+        return np.where(low_kwh < problem.low_kwh - SLACK_KW * step_h, low_kwh, problem.low_kwh)
+
+    site = with_minimums(problem.low_kwh / step_h)
+    if site.holds(problem.uncontrolled_kw) and (problem.uncontrolled_kw <= site.charge_kw).all():
+        return Anchored(site, problem.uncontrolled_kw, problem.low_kwh)
+    site = with_minimums(fair_targets(site))
+    # Rounding can lose a little more. Other weights round differently; with no discharge, nothing else can break.
+    tries = [(site, weights * factors) for factors in ([1, 1, 1], [1, 0.01, 0.01], [0.01, 0.01, 1])]
+    best, least_missing = np.zeros(len(site.slot)), site.low.sum()
+    for allowed, blend in [*tries, (site._replace(discharge_kw=np.zeros(len(site.slot))), weights)]:
+        plan = best_plan(allowed, Aim(blend)).plan
+        if site.holds(plan) and site.missing(plan).sum() < least_missing:
+            best, least_missing = plan, site.missing(plan).sum()
+        if least_missing == 0:
+            break
+    low = site.low - site.missing(best)
+    return Anchored(with_minimums(low), best, kwh(low))
+
+
+def limit_notes(problem: Problem, found: Anchored, weights: np.ndarray, watch: Watch) -> tuple[str, ...]:
+    if problem.limit_kw is None:
+        return ()
+    notes, limit = [], f"{problem.limit_kw:,.10g} kW limit"
+    over_kw, left_kw = problem.idle_kw - problem.limit_kw, found.site.top_kw - problem.limit_kw
+    if over_kw.max() > 0:
+        notes.append(
+            f"Base load {'alone' if problem.solar_kw is None else 'less solar'} is over the {limit} for "
+            f"{(over_kw > 0).sum() * problem.step_h:g} h, by up to {over_kw.max():,.1f} kW. No car charges then."
+        )
+        if left_kw.max() < TOLERANCE < over_kw.max():
+            notes[-1] += " Discharge brings the load down to the limit."
+        elif (left_kw < over_kw - TOLERANCE).any():
+            notes[-1] += f" Discharge cuts the overload to at most {left_kw.max():,.1f} kW."
+    missing_kwh = problem.low_kwh - found.low_kwh
+    if (short := missing_kwh > TOLERANCE).any():
+        smallest_kw = _smallest_limit_kw(problem, missing_kwh.sum(), weights, watch)
+        notes.append(
+            f"The {limit} cannot cover every car's minimum: {short.sum():,} car(s) miss {missing_kwh.sum():,.2f} kWh "
+            f"in all, shared in proportion to need as far as their stays and chargers allow. "
+            f"The smallest limit found that would do is {smallest_kw:,.1f} kW."
+        )
+    return tuple(notes)
+
+
+def _smallest_limit_kw(problem: Problem, missing_kwh: float, weights: np.ndarray, watch: Watch) -> float:
+    """A search in tenths of a kW. The shortfall falls about linearly with the limit, so a secant finds the edge."""
+    fails, works = (problem.limit_kw or 0) * 10, math.ceil(load_kw(problem, problem.uncontrolled_kw).max() * 10)
+    guess, guessed_well = (fails + works) / 2, False
+    while works - fails > 1 and not watch.stop.is_set():
+        trial = min(max(math.ceil(guess - 1e-3), math.floor(fails) + 1), works - 1)
+        left_kwh = problem.low_kwh - _serve(problem, np.full(problem.clock.slots, trial / 10), weights).low_kwh
+        guess = math.inf
+        if left_kwh.max() <= TOLERANCE:
+            works, guess = trial, trial - 1 if guessed_well else math.inf
+        elif left_kwh.sum() < missing_kwh * 0.9:
+            guess = trial + (trial - fails) * left_kwh.sum() / (missing_kwh - left_kwh.sum())
+        if works != trial:
+            fails, missing_kwh = trial, left_kwh.sum()
+        guessed_well = works != trial and guess < works
+        if guess > works:
+            guess = (fails + works) / 2
+    return works / 10
