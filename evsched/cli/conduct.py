@@ -1,0 +1,67 @@
+"""What the study commands share: the workers, the store of finished cases, progress and output."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+import typer
+
+from evsched.cli.common import console, print_notes, print_table, progress_bar, scenario_from
+from evsched.errors import InputError
+from evsched.io.case_store import STORE_NAME, CaseStore, scratch_store
+from evsched.io.containers import write_file
+from evsched.io.csv_tables import to_csv
+from evsched.studies.cases import digest_of, scenario_digest
+from evsched.studies.pools import cluster, local_processes
+from evsched.studies.report import Study
+from evsched.studies.runner import Runner, StoppedError
+
+RESULTS_NAME = "results.csv"
+_INTERRUPTED = 130
+
+Found = TypeVar("Found", bound=Study)
+
+
+def conduct(
+    work: partial[Found], sources: list[str], assignments: list[str] | None, out: Path | None, scheduler: str | None
+) -> dict[str, Found]:
+    """`work(scenario, runner)` for each scenario. Only stderr is written to."""
+    scenarios = {source: scenario_from(source, assignments) for source in sources}
+    if out and (out / RESULTS_NAME).exists() and not (out / STORE_NAME).exists():
+        raise InputError(f"--out: {str(out)!r} holds a {RESULTS_NAME} that is not a study's. Choose another folder.")
+    found, errors = {}, console(stderr=True)
+    with local_processes() if scheduler is None else cluster(scheduler) as pool:
+        name = digest_of([work.func.__name__, work.keywords, [scenario_digest(one) for one in scenarios.values()]])
+        store = CaseStore(out / STORE_NAME) if out else scratch_store(name)
+        for source, scenario in scenarios.items():
+            try:
+                with progress_bar(source) as watch:
+                    found[source] = work(scenario, Runner(watch, {} if store is None else store, pool))
+            except StoppedError as stopped:
+                errors.print(stopped, "Run the same command to carry on." if store else "Give --out to keep them.")
+                raise typer.Exit(_INTERRUPTED) from None
+            except InputError as error:
+                raise InputError(f"{source}: {error}") if len(scenarios) > 1 else error from None
+    if store and store.reused:
+        errors.print(f"{store.reused:,} case(s) were already finished.")
+    if out:
+        results = pd.concat({source: one.report().results for source, one in found.items()}, names=["scenario"])
+        write_file(out / RESULTS_NAME, to_csv(results.reset_index("scenario").reset_index(drop=True)))
+        errors.print(f"Saved to {out / RESULTS_NAME}")
+    elif store:
+        store.path.unlink(missing_ok=True)
+    return found
+
+
+def print_reports(found: Mapping[str, Study]) -> None:
+    for source, one in found.items():
+        report = one.report()
+        if len(found) > 1:
+            console().rule(source)
+        for title, table in report.tables.items():
+            print_table(list(table.columns), table.to_numpy().tolist(), title)
+        for finding in report.findings:
+            console().print(finding)
+        print_notes(report.notes)

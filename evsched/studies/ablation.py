@@ -1,0 +1,110 @@
+"""What each part of the genetic algorithm is worth: the hypervolume with it, less that without."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import pandas as pd
+
+from evsched.errors import InputError
+from evsched.model.build import build_problem
+from evsched.model.problem import Problem
+from evsched.model.scenario import Scenario
+from evsched.solvers.exact.trace import exact_front
+from evsched.solvers.genetic.variants import Variant, require_memory
+from evsched.solvers.methods import unsupported
+from evsched.solvers.watch import Watch
+from evsched.studies.cases import Case, Outcome
+from evsched.studies.report import Report, is_clear, require_count, with_spread
+from evsched.studies.runner import Runner
+from evsched.studies.size import size_of
+from evsched.studies.strategies import MOST_SEEDS
+
+SWITCHES = {
+    "adaptive-rates": "Adaptive rates",
+    "archive": "Archive",
+    "starting-plans": "Starting plans",
+    "sweeps": "Sweeps",
+}
+THE_STUDYS = ("adaptive-rates", "archive")
+SEEDS = 3
+UNCHANGED = "none"
+
+
+@dataclass(frozen=True, eq=False)
+class Ablation:
+    """`results` has `flipped, seed, generation, hypervolume`, where `flipped` is a switch or `UNCHANGED`."""
+
+    on: tuple[str, ...]
+    exact_hypervolume: float
+    results: pd.DataFrame
+
+    def label(self, flipped: str) -> str:
+        return "As set" if flipped == UNCHANGED else f"{SWITCHES[flipped]} {'off' if flipped in self.on else 'on'}"
+
+    def report(self) -> Report:
+        final = self.results.pivot_table("hypervolume", "seed", "flipped", "last")
+        rows, worth = [], {}
+        for switch, name in SWITCHES.items():
+            off, on = final[[switch, UNCHANGED] if switch in self.on else [UNCHANGED, switch]].T.to_numpy()
+            worth[name] = pd.Series(on - off)
+            rows.append(
+                {
+                    "Switch": name,
+                    "Off": with_spread(off, ".3f"),
+                    "On": with_spread(on, ".3f"),
+                    "Worth": with_spread(on - off, ".3f"),
+                    "Beyond chance": "yes" if is_clear(worth[name]) else "no",
+                }
+            )
+        reached, best = final[UNCHANGED].mean(), max(worth, key=lambda name: worth[name].mean())
+        most = f"{best} adds the most: {worth[best].mean():.3f}." if worth[best].mean() > 0 else "No switch adds any."
+        finding = (
+            f"As set, the search reaches a hypervolume of {reached:.3f}, {reached / self.exact_hypervolume:.0%} of the "
+            f"exact front's {self.exact_hypervolume:.3f}. Of the four switches, {most[0].lower()}{most[1:]}"
+        )
+        note = (
+            f"On as set: {', '.join(SWITCHES[switch].lower() for switch in self.on) or 'nothing'}. Each row flips one "
+            f"switch. Figures are the mean ± the standard deviation over {len(final)} seed(s), on one fleet."
+        )
+        return Report([finding], {"Final hypervolume": pd.DataFrame(rows)}, [note], self.results)
+
+
+def variant_of(on: Collection[str]) -> Variant:
+    for switch in set(on) - SWITCHES.keys():
+        raise InputError(f"There is no switch {switch!r}. Choose from: {', '.join(SWITCHES)}.")
+    return Variant("adaptive-rates" in on, "archive" in on, "starting-plans" in on, "sweeps" in on)
+
+
+def genetic_problem(scenario: Scenario) -> Problem:
+    """The problem, if the genetic methods can take it."""
+    problem = build_problem(scenario)
+    if why := unsupported(problem, "nsga2-improved"):
+        raise InputError(why)
+    require_memory(problem)
+    return problem
+
+
+def run_ablation(scenario: Scenario, runner: Runner, on: Collection[str], seeds: int) -> Ablation:
+    """The algorithm with the switches `on`, and with each switch flipped in turn."""
+    require_count("seeds", seeds, MOST_SEEDS)
+    size = size_of(genetic_problem(scenario), variant_of(on))
+    runs = [(flipped, seed) for seed in range(seeds) for flipped in (UNCHANGED, *SWITCHES)]
+    cases = [
+        Case(_ablation_case, scenario, {}, (sorted((set(on) ^ {flipped}) - {UNCHANGED}), seed))
+        for flipped, seed in runs
+    ]
+    *outcomes, exact = runner([*cases, Case(_exact_case, scenario, {})], size)
+    rows = [
+        {"flipped": flipped, "seed": seed, "generation": generation, "hypervolume": hypervolume}
+        for (flipped, seed), found in zip(runs, outcomes, strict=True)
+        for generation, hypervolume in enumerate(found["history"])
+    ]
+    return Ablation(tuple(switch for switch in SWITCHES if switch in on), exact["hypervolume"], pd.DataFrame(rows))
+
+
+def _ablation_case(scenario: Scenario, watch: Watch, on: list[str], seed: int) -> Outcome:
+    return {"history": variant_of(on)(build_problem(scenario), seed, watch).hypervolume_by_generation}
+
+
+def _exact_case(scenario: Scenario, watch: Watch) -> Outcome:
+    return {"hypervolume": exact_front(build_problem(scenario), watch).hypervolume_by_generation[-1]}

@@ -1,0 +1,196 @@
+"""Hosting capacity: how many cars fit under a site limit, with the base load fixed.
+
+A larger fleet starts with the same cars, so each random fleet has one number: the cars that it takes before the next
+one would not fit. The capacity is the largest count that 95% of those numbers reach.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evsched.errors import InputError
+from evsched.model import keys
+from evsched.model.build import MAX_CELLS, build_problem
+from evsched.model.feasibility import TOLERANCE
+from evsched.model.objectives import load_kw
+from evsched.model.problem import Problem
+from evsched.model.scenario import Scenario
+from evsched.solvers.exact.limit import fair_shares
+from evsched.solvers.form import form_of
+from evsched.solvers.watch import Watch
+from evsched.studies.cases import Case, Outcome, nth_fleet, varied, with_random_fleets
+from evsched.studies.report import Report, require_count
+from evsched.studies.runner import Runner
+from evsched.studies.size import UNIT_CELLS, Size
+
+FLEETS = 200
+MOST_FLEETS = 100_000
+MOST_CARS = 10_000
+PERCENT = 95
+WAYS = ("uncontrolled", "orderly")
+_FIRST_TRY = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """`results` has the cars that fit in each fleet, counted up to `most_cars`."""
+
+    limit_kw: float
+    most_cars: int
+    results: pd.DataFrame
+    notes: list[str]
+
+    def count(self, way: str) -> int:
+        return int(np.sort(self.results[way])[len(self.results) * (100 - PERCENT) // 100])
+
+    def text(self, way: str) -> str:
+        return f"{self.count(way):,}{' or more' if self.count(way) == self.most_cars else ''}"
+
+    def summary(self) -> dict[str, Any]:
+        counts = {way: self.count(way) for way in WAYS}
+        about = {"limit_kw": self.limit_kw, "fleets": len(self.results), "counted_up_to": self.most_cars}
+        return counts | about | {"notes": self.notes}
+
+    def shares(self) -> pd.DataFrame:
+        """`way, cars, share`: the share of the fleets that fit, at each size where it changes."""
+        rows = [
+            {"way": way, "cars": int(cars), "share": float((self.results[way] >= cars).mean())}
+            for way in WAYS
+            for cars in np.unique([0, *self.results[way], *np.minimum(self.results[way] + 1, self.most_cars)])
+        ]
+        return pd.DataFrame(rows)
+
+    def report(self) -> Report:
+        finding = (
+            f"Under {self.limit_kw:,.10g} kW, {PERCENT}% of random fleets fit with {self.text('uncontrolled')} cars "
+            f"uncontrolled, and with {self.text('orderly')} cars charged in an orderly way."
+        )
+        table = pd.DataFrame(
+            {
+                "Charging": way.capitalize(),
+                f"Cars in {PERCENT}% of fleets": self.text(way),
+                "Worst fleet": f"{self.results[way].min():,}",
+                "Median fleet": f"{self.results[way].median():,.0f}",
+                "Best fleet": f"{self.results[way].max():,}",
+            }
+            for way in WAYS
+        )
+        return Report([finding], {"Hosting capacity": table}, self.notes, self.results)
+
+
+def suggested_limit_kw(problem: Problem) -> float:
+    """The site's own, or a round figure halfway from the base peak to the uncontrolled one."""
+    if problem.limit_kw is not None:
+        return problem.limit_kw
+    base_kw = problem.idle_kw.max()
+    halfway_kw = (base_kw + load_kw(problem, problem.uncontrolled_kw).max()) / 2
+    return next((kw for digits in range(2, 9) if (kw := float(f"{halfway_kw:.{digits}g}")) > max(base_kw, 0)), 0.0)
+
+
+def hosting_capacity(
+    scenario: Scenario, runner: Runner, limit_kw: float | None, fleets: int, most_cars: int = MOST_CARS
+) -> Capacity:
+    require_count("fleets", fleets, MOST_FLEETS)
+    limit_kw = scenario.settings.site.limit_kw if limit_kw is None else limit_kw
+    if limit_kw is None:
+        raise InputError("Hosting capacity needs a limit. Give --limit-kw, or set site.limit_kw in the scenario.")
+    scenario, notes = with_random_fleets(scenario)
+    scenario = varied(scenario, {"site.limit_kw": limit_kw, "fleet.cars": _FIRST_TRY})
+    problem = build_problem(scenario)
+    require_countable(problem)
+    most_cars = min(most_cars, MAX_CELLS // problem.clock.slots)
+    if problem.idle_kw.max() > limit_kw + TOLERANCE:
+        notes.append(f"The base load alone peaks at {problem.idle_kw.max():,.1f} kW, over the limit, so no fleet fits.")
+        counts: list[Outcome] = [dict.fromkeys(WAYS, 0)] * fleets
+    else:
+        cases = [Case(_capacity_case, scenario, nth_fleet(scenario, n), (most_cars,)) for n in range(fleets)]
+        counts = runner(cases, _size(problem, most_cars))
+    found = Capacity(limit_kw, most_cars, pd.DataFrame(counts).rename_axis("fleet").reset_index(), notes)
+    notes.append(
+        f"Of {fleets:,} random fleet(s), one fits uncontrolled if its peak does, and orderly if some plan holds the "
+        "limit and gives every car its minimum."
+    )
+    if found.results["orderly"].max() == most_cars:
+        notes.append(f"Counting stops at {most_cars:,} cars.")
+    if not problem.low_kwh.any():
+        notes.append("No car has a minimum to reach, so any number fit. Raise fleet.soc_min or fleet.min_share.")
+    return found
+
+
+def require_countable(problem: Problem) -> None:
+    """Solar adds to the room, and prices do not matter. The other site options change what a plan can be."""
+    values = keys.flatten(problem.settings)
+    if on := [key for key in ("storage.capacity_kwh", "v2g.share", "chargers.min_kw") if values[key]]:
+        raise InputError(
+            f"Hosting capacity cannot count with storage, V2G or a minimum power. Set {' and '.join(on)} to 0. Or "
+            "set site.limit_kw and sweep the number of cars: its table shows how many miss their minimum."
+        )
+
+
+def _size(problem: Problem, most_cars: int) -> Size:
+    """It goes by the cars that would fit if they could use all the room of the whole horizon."""
+    assert problem.room_kw is not None
+    cars = min(problem.room_kw.sum() * problem.step_h / max(problem.low_kwh.mean(), 1e-9), most_cars)
+    cells = max(cars / len(problem.cars), 1) * problem.cells
+    return Size(cells / UNIT_CELLS / 4, 200 * cells)
+
+
+def _capacity_case(scenario: Scenario, watch: Watch, most_cars: int) -> Outcome:
+    def fleet_of(size: int) -> Problem:
+        return build_problem(varied(scenario, {"fleet.cars": size}))
+
+    size = min(_FIRST_TRY, most_cars)
+    problem = fleet_of(size)
+    while (at_most := _quick_bound(problem)) == len(problem.cars) and size < most_cars:
+        size = min(4 * size, most_cars)
+        problem = fleet_of(size)
+    load = problem.idle_kw + problem.dense(problem.uncontrolled_kw).cumsum(axis=0)
+    uncontrolled = int((load <= problem.slot_limit_kw + TOLERANCE).all(axis=1).sum())
+    counts = {"uncontrolled": uncontrolled, "orderly": _orderly(problem, uncontrolled, at_most, watch)}
+    if len(problem.cars) == size:
+        return counts
+
+    def inside(drawn: int) -> int:
+        try:
+            return len(fleet_of(drawn).cars)
+        except InputError:  # none of so few cars
+            return 0
+
+    # Some stays miss the horizon. They are cars of the fleet all the same.
+    return {way: bisect_right(range(1, size + 1), count, key=inside) for way, count in counts.items()}
+
+
+def _orderly(problem: Problem, fits: int, at_most: int, watch: Watch) -> int:
+    """Bisect between a count that `fits` and a bound. A count that fails shows the full slots, and so a new bound."""
+    trial = at_most
+    while fits < at_most and not watch.stop.is_set():
+        first = replace(problem, cars=problem.cars.take(np.arange(trial)))
+        form = form_of(first)
+        plan = fair_shares(form)
+        if (first.low_kwh - first.by_car(plan) * first.step_h).max() <= TOLERANCE:
+            fits = trial
+        else:
+            bound = _bound(first, first.by_slot(plan) > form.room_kw - TOLERANCE)
+            at_most = min(bound, trial - 1)
+            if bound < trial - 1:
+                trial = at_most
+                continue
+        trial = (fits + at_most + 1) // 2
+    return fits
+
+
+def _quick_bound(problem: Problem) -> int:
+    """`_bound` for a few sets of slots that are likely to fill: those where charging evenly loads the site most."""
+    even_kw = load_kw(problem, problem.cap_kw * problem.to_cells(problem.low_kwh / problem.reach_kwh))
+    return min(_bound(problem, even_kw >= level) for level in np.quantile(even_kw, np.arange(0, 1, 0.1)))
+
+
+def _bound(problem: Problem, slots: np.ndarray) -> int:
+    """No more cars fit than this: the energy that they cannot take outside `slots` has to fit in the room inside."""
+    assert problem.room_kw is not None
+    outside_kwh = problem.by_car(problem.cap_kw * ~slots[problem.cell_slot]) * problem.step_h
+    forced_kwh = np.maximum(problem.low_kwh - outside_kwh, 0).cumsum()
+    return int((forced_kwh <= (problem.room_kw[slots] + TOLERANCE).sum() * problem.step_h).sum())

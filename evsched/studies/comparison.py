@@ -1,0 +1,105 @@
+"""Pinned plans, side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evsched.analysis.headline import FIGURES, change_text, headline, saving
+from evsched.analysis.picking import Pick
+from evsched.analysis.run import Run
+from evsched.model import keys
+from evsched.model.clock import Clock
+from evsched.model.objectives import load_kw
+from evsched.solvers.methods import method_label
+from evsched.studies.cases import file_digests
+
+_UNUSED = "not used"
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """What a comparison needs of a run and one of its plans. It holds no schedules, so it is small for any fleet."""
+
+    method: str
+    inputs: dict[str, str]
+    figures: dict[str, float]
+    currency: str
+    front: pd.DataFrame  # `variance_kw2, cost_per_car, satisfaction`, a row a plan
+    clock: Clock
+    load_kw: np.ndarray
+
+    def same_as(self, other: "Pin") -> bool:
+        return self.inputs == other.inputs and np.array_equal(self.load_kw, other.load_kw)
+
+
+def pin_of(run: Run, pick: Pick, label: int) -> Pin:
+    """`label` is the plan that `pick` gave."""
+    described = pick.name if pick == Pick(pick.name) else f"number {label}"
+    return _pin(run, run.method, described, run.plan(label), run.table)
+
+
+def uncontrolled_pin(run: Run) -> Pin:
+    return _pin(run, "uncontrolled", _UNUSED, run.problem.uncontrolled_kw, pd.DataFrame([run.uncontrolled]))
+
+
+def _pin(run: Run, method: str, described: str, plan: np.ndarray, front: pd.DataFrame) -> Pin:
+    problem, cars = run.problem, len(run.problem.cars)
+    saved, currency = saving(problem, plan), problem.settings.tariff.currency
+    figures = headline(problem, plan) | {"shifted": saved.shifted / cars, "not_delivered": saved.not_delivered / cars}
+    front = front[["variance_kw2", "satisfaction"]].assign(cost_per_car=front["cost"] / cars)
+    inputs = _inputs(run) | {"Method": method_label(method), "Plan": described}
+    return Pin(method, inputs, figures, currency, front, problem.clock, load_kw(problem, plan))
+
+
+def differing_inputs(pins: Mapping[str, Pin]) -> pd.DataFrame:
+    """A row for each input on which the pins disagree, and a column a pin."""
+    table = pd.DataFrame({name: pin.inputs for name, pin in pins.items()}).fillna(_UNUSED)
+    return table[table.nunique(axis=1) > 1].rename_axis("Inputs that differ").reset_index()
+
+
+def figure_changes(pins: Mapping[str, Pin]) -> pd.DataFrame:
+    """A row for each headline figure, and a column a pin, with the change from the first pin."""
+    first, currency = next(iter(pins.values())), shared_currency(pins)
+    split = {"shifted": "Saved a car by shifting", "not_delivered": "Saved a car by not delivering"}
+    money = FIGURES["cost_per_car"]
+    figures = FIGURES | {name: replace(money, label=label) for name, label in split.items()}
+
+    def cell(pin: Pin, name: str) -> str:
+        value, figure = pin.figures.get(name, np.nan), figures[name]
+        comparable = pin is not first and ("currency" not in figure.unit or pin.currency == first.currency)
+        change = change_text(value, first.figures.get(name, np.nan)) if comparable else "n/a"
+        return figure.text(value) + ("" if change == "n/a" else f" ({change})")
+
+    return pd.DataFrame(
+        {"Figure": figure.title(currency)} | {title: cell(pin, name) for title, pin in pins.items()}
+        for name, figure in figures.items()
+        if any(name in pin.figures for pin in pins.values())
+    )
+
+
+def shared_currency(pins: Mapping[str, Pin]) -> str:
+    return " or ".join(dict.fromkeys(pin.currency for pin in pins.values()))
+
+
+def _inputs(run: Run) -> dict[str, str]:
+    settings, digests = run.scenario.settings, file_digests(run.scenario)
+    unused = keys.unused_keys(settings) | {"format"}
+    inputs: dict[str, str] = {}
+    for key, value in keys.flatten(settings).items():
+        if key in unused:
+            continue
+        if key == "tariff.bands":
+            inputs |= {f"Price {band.start}-{band.end}": _text(band.price) for band in settings.tariff.bands}
+        else:  # a file may change and keep its name
+            content = f" (content {digests[key][:6]})" if key in digests else ""
+            inputs[f"{keys.all_fields()[key].title} · {key}"] = _text(value) + content
+    return inputs
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return "unset" if value is None else f"{value:,.10g}" if isinstance(value, int | float) else str(value)

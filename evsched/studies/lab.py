@@ -1,0 +1,121 @@
+"""A genetic run laid open: its generations, the rates of its ranks, and its operators at work on one car."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from evsched.model.problem import Problem
+from evsched.model.scenario import Scenario
+from evsched.solvers.exact.limit import make_feasible
+from evsched.solvers.genetic.breeding import breed, plan_matings
+from evsched.solvers.genetic.charging import Charging
+from evsched.solvers.genetic.ranking import pareto_ranks
+from evsched.solvers.genetic.rates import adaptive_rates, fixed_rates
+from evsched.solvers.watch import Step, Watch
+from evsched.studies.ablation import genetic_problem, variant_of
+from evsched.studies.runner import Runner
+from evsched.studies.size import size_of
+
+_LATER_FRAMES = 40
+_FIRST_FRAMES = 10  # each of these is kept, since that is when there are many ranks
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One generation. The arrays hold objectives to minimise, a row a plan; the archive is empty if it is off."""
+
+    population: np.ndarray
+    ranks: np.ndarray
+    archive: np.ndarray
+
+    def mating_ranks(self) -> np.ndarray:
+        """Parents are ranked afresh, with the archive among them."""
+        return pareto_ranks(np.unique(np.concatenate([self.population, self.archive]), axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    """`frames` are by generation, and only some are kept. `hypervolume` has every generation."""
+
+    problem: Problem
+    on: tuple[str, ...]
+    frames: dict[int, Frame]
+    hypervolume: list[float]
+
+    def rates(self, generation: int) -> pd.DataFrame:
+        """`rank` from 1, how many `parents` have it, and the `crossover` and `mutation` rates that they pass on."""
+        parents, algorithm = np.bincount(self.frames[generation].mating_ranks()), self.problem.settings.algorithm
+        ranks = np.arange(len(parents))
+        adaptive = variant_of(self.on).adaptive_rates
+        rates = adaptive_rates(ranks, algorithm) if adaptive else fixed_rates(ranks, algorithm, self.problem.cells)
+        return pd.DataFrame({"rank": ranks + 1, "parents": parents, "crossover": rates[0], "mutation": rates[1]})
+
+
+def record(scenario: Scenario, runner: Runner, on: Collection[str]) -> Film:
+    """The run with seed 0. A stopped one keeps the generations that it had."""
+    problem, variant = genetic_problem(scenario), variant_of(on)
+    runner.admit(size_of(problem, variant).effort)
+    kept = {*range(_FIRST_FRAMES), *np.linspace(0, problem.settings.algorithm.generations, _LATER_FRAMES + 1).round()}
+    steps: dict[int, Frame] = {}
+
+    def keep(step: Step) -> None:
+        assert step.population is not None and step.ranks is not None and step.best is not None  # noqa: PT018
+        if step.done - 1 not in kept:  # it was there in case the run stopped at it
+            steps.pop(step.done - 1, None)
+        steps[step.done] = Frame(step.population, step.ranks, step.best if variant.archive else step.best[:0])
+        runner.watch.report(step)
+
+    front = variant(problem, 0, Watch(keep, runner.watch.stop))
+    return Film(problem, tuple(on), steps, list(front.hypervolume_by_generation))
+
+
+@dataclass(frozen=True, eq=False)
+class Birth:
+    """One car's power in kW, slot by slot: in `first` and `second` parent, then `crossed`, `mutated` and `repaired`."""
+
+    car: int
+    slots: np.ndarray
+    power_kw: dict[str, np.ndarray]
+
+    def changed(self, before: str, after: str) -> np.ndarray:
+        return np.abs(self.power_kw[after] - self.power_kw[before]) > 1e-6
+
+
+def show_birth(problem: Problem, mutation_rate: float, seed: int) -> Birth:
+    """Two random plans go through the search's own operators. The car shown is the one on which all three show best."""
+    rng, space = np.random.default_rng(seed), Charging(make_feasible(problem))
+    store, one = np.empty((5, problem.cells)), np.array([0])
+    space.start(store[:2], rng)
+    rates = np.full(2, mutation_rate)
+    matings = plan_matings(np.arange(2), np.ones(2), rates, problem.cells, problem.settings.algorithm, rng)
+    # The same draws twice, first with mutation off, show the child between the two operators.
+    breed(store, one + 2, one, matings._replace(mutation_rate=0 * rates), space.upper)
+    breed(store, one + 3, one, matings, space.upper)
+    store[4] = store[3]
+    space.finish(store, one + 4, one, rng.integers(2**62, size=1))
+    largest_kw = np.maximum.reduceat(np.abs(np.diff(store[[0, 2, 3, 4]], axis=0)), problem.offsets[:-1], axis=1)
+    car = int(np.log(largest_kw + 1e-6).sum(axis=0).argmax())
+    cells = slice(problem.offsets[car], problem.offsets[car + 1])
+    stages = dict(zip(("first", "second", "crossed", "mutated", "repaired"), store[:, cells], strict=True))
+    return Birth(car, problem.cell_slot[cells], stages)
+
+
+def birth_captions(problem: Problem, birth: Birth) -> dict[str, str]:
+    """What each operator did, by the stage that it led to."""
+    count, low_kwh, high_kwh = len(birth.slots), problem.low_kwh[birth.car], problem.high_kwh[birth.car]
+    before_kwh, after_kwh = (birth.power_kw[stage].sum() * problem.step_h for stage in ("mutated", "repaired"))
+    repair = f"The car needs {low_kwh:,.1f} to {high_kwh:,.1f} kWh and had {before_kwh:,.1f}, so "
+    if not birth.changed("mutated", "repaired").any():
+        repair += "nothing changes."
+    elif low_kwh - 1e-6 <= before_kwh <= high_kwh + 1e-6:
+        repair = f"The child broke the site limit, so the car is fitted into the room left: {after_kwh:,.1f} kWh."
+    else:
+        repair += f"its power is scaled {'up' if after_kwh > before_kwh else 'down'} to give {after_kwh:,.1f}."
+    return {
+        "crossed": f"The child copies its first parent, but in {birth.changed('first', 'crossed').sum()} of {count} "
+        "slots it takes a value near that of either parent.",
+        "mutated": f"Chance nudges {birth.changed('crossed', 'mutated').sum()} of the {count} slots.",
+        "repaired": repair,
+    }

@@ -1,0 +1,106 @@
+"""Workers outside this process: on this machine's cores, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+from evsched.errors import InputError
+from evsched.solvers import threads
+from evsched.studies.cases import code_digest
+from evsched.studies.runner import Pool
+
+CONNECT_S = 5
+FIRST_WORKER_S = 60
+_MOST_ON_WINDOWS = 61
+
+
+@contextmanager
+def local_processes() -> Iterator[Pool | None]:
+    """A process a core, since threads share the interpreter's lock. None starts before it is given work."""
+    if threads.CORES == 1:
+        yield None
+        return
+    count = min(threads.CORES, _MOST_ON_WINDOWS) if os.name == "nt" else threads.CORES
+    context = multiprocessing.get_context("spawn")
+    dismissal, post = context.Pipe(duplex=False)
+    executor = ProcessPoolExecutor(count, context, _become_worker, (dismissal,))
+    try:
+        yield Pool(executor, 2 * count, local=True)
+    except BrokenExecutor:
+        raise InputError(
+            "A worker process ended, perhaps for lack of memory. Run the study again: it carries on where it was."
+        ) from None
+    finally:
+        post.close()
+        executor.shutdown(cancel_futures=True)
+
+
+def _become_worker(dismissal: Any) -> None:
+    """Leave Ctrl+C to the parent, and end as soon as it closes the pipe, as it also does by dying."""
+
+    def leave() -> None:
+        try:
+            dismissal.poll(None)
+        finally:
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threads.CORES = 1  # the other cores have workers of their own
+    threading.Thread(target=leave, daemon=True).start()
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Pool]:
+    """The workers of a running Dask scheduler. It gives the cases of a worker that leaves to the others."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask, which is not installed. In the checkout, run pip install ".[dask]", or leave '
+            "--scheduler out to use this machine's cores."
+        ) from None
+    try:
+        client = Client(address, timeout=CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address!r} ({error}). Check the address, which looks like "
+            "tcp://HOST:8786, and that `dask scheduler` runs there."
+        ) from None
+    with client:
+        try:
+            _require_workers(client, address)
+            yield Pool(client.get_executor(pure=False), max(4 * sum(client.nthreads().values()), 16), local=False)
+        except InputError:
+            raise
+        except Exception as error:
+            if not isinstance(error, CancelledError | KilledWorker) and client.status == "running":
+                raise
+            raise InputError(
+                f"--scheduler: the cluster at {address!r} was lost, or its workers keep dying. Run the study again, "
+                "with or without it: it carries on where it was."
+            ) from None
+
+
+def _require_workers(client: Any, address: str) -> None:
+    def installed() -> str | None:  # nested, so that it is sent whole to a worker that lacks evsched
+        try:
+            from evsched.studies import cases
+        except ImportError:
+            return None
+        return cases.code_digest()
+
+    try:
+        client.wait_for_workers(1, timeout=FIRST_WORKER_S)
+    except TimeoutError:
+        raise InputError(f"--scheduler: the cluster has no workers. Start some with `dask worker {address}`.") from None
+    unfit = [worker for worker, digest in client.run(installed, on_error="ignore").items() if digest != code_digest()]
+    if unfit:
+        raise InputError(
+            f"--scheduler: the worker at {unfit[0]} lacks evsched, or has another version, so its results could "
+            "differ. Install this version on every worker."
+        )

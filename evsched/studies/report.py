@@ -1,0 +1,44 @@
+"""What a study hands to the command line and to a page."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from evsched.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """`results` has every measured figure, a row a run. `tables` are text, by title, ready to show."""
+
+    findings: list[str]
+    tables: dict[str, pd.DataFrame]
+    notes: list[str]
+    results: pd.DataFrame
+
+
+class Study(Protocol):
+    def report(self) -> Report: ...
+
+
+def with_spread(values: Any, pattern: str) -> str:
+    """The mean, and the standard deviation if it shows at this precision."""
+    known = pd.Series(values, dtype=float).dropna()
+    if known.empty:
+        return "n/a"
+    mean, spread = format(known.mean(), "z" + pattern), format(np.nan_to_num(known.std()), pattern)
+    return mean if spread == format(0, pattern) else f"{mean} ± {spread}"
+
+
+def require_count(name: str, count: int, most: int) -> None:
+    if not 1 <= count <= most:
+        raise InputError(f"{name}: give a whole number from 1 to {most:,}, not {count!r}.")
+
+
+def is_clear(differences: pd.Series) -> bool:
+    """Whether the mean of these paired differences stands out from chance: a two-sided t-test at 5%."""
+    count = differences.count()
+    return count > 1 and bool(abs(differences.mean()) > stdtrit(count - 1, 0.975) * differences.sem())
