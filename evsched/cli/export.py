@@ -1,0 +1,72 @@
+"""`evsched export`: a saved result as a report, a workbook, tables or charging profiles."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from evsched.cli.common import console, print_notes
+from evsched.errors import InputError
+
+
+def export(
+    result: Annotated[Path, typer.Argument(help="A saved result: its folder, or its .zip file.")],
+    report: Annotated[Path | None, typer.Option(help="Write the report to this HTML file.")] = None,
+    workbook: Annotated[Path | None, typer.Option(help="Write the Excel workbook to this .xlsx file.")] = None,
+    csv: Annotated[Path | None, typer.Option(help="Write the tables to this folder, or to one .zip file.")] = None,
+    ocpp: Annotated[Path | None, typer.Option(help="Write a charging profile a car to this JSON file.")] = None,
+    ocpp_version: Annotated[Literal["1.6", "2.0.1"], typer.Option(help="The version that --ocpp writes.")] = "1.6",
+    timezone: Annotated[
+        str | None, typer.Option(help="For --ocpp: the site's zone, such as Europe/Oslo, if the scenario has none.")
+    ] = None,
+    pick: Annotated[
+        str | None, typer.Option(help="balanced, flattest, cheapest or happiest, in place of the saved plan.")
+    ] = None,
+    plan: Annotated[int | None, typer.Option(help="A plan's label in front.csv, in place of the saved plan.")] = None,
+) -> None:
+    """Export a saved result as a report, a workbook, CSV tables or OCPP charging profiles."""
+    from evsched.analysis.picking import Pick
+    from evsched.io import exports
+    from evsched.io.containers import to_zip, write_file, write_folder
+    from evsched.io.saved import load_run
+
+    targets = [path for path in (report, workbook, csv, ocpp) if path]
+    if not targets:
+        raise InputError("Name what to write: --report FILE, --workbook FILE, --csv FOLDER or --ocpp FILE.")
+    if pick is not None and plan is not None:
+        raise InputError("--pick and --plan each choose the plan. Give one of them.")
+    if not ocpp and (timezone or ocpp_version != "1.6"):
+        raise InputError("--timezone and --ocpp-version are for the charging profiles. Add --ocpp FILE.")
+    _spare_results(result, targets)
+    run, saved = load_run(result)
+    label = Pick(pick).on(run) if pick is not None else saved if plan is None else plan
+    power_kw = run.plan(label)
+
+    # Everything is built before anything is written, so a refusal leaves no half of an export behind.
+    profiles = exports.charging_profiles(run.problem, power_kw, timezone) if ocpp else None
+    files = {ocpp: profiles.to_json(ocpp_version)} if ocpp and profiles else {}
+    builders = ((report, exports.report), (workbook, exports.workbook))
+    files |= {path: build(run, label) for path, build in builders if path}
+    if csv and csv.suffix.lower() == ".zip":
+        files[csv] = to_zip(exports.csv_files(run, label))
+    for path in targets:
+        if path in files:
+            write_file(path, files[path])
+        else:
+            write_folder(path, exports.csv_files(run, label))
+        console().print(f"Wrote plan {label} to {path}")
+    print_notes(profiles.notes if profiles else ())
+
+
+def _spare_results(result: Path, targets: list[Path]) -> None:
+    """Refuse a place where an export would replace a saved result, a part of one, or another export."""
+    from evsched.io.result_files import RESULT_NAMES
+
+    places = [Path(os.path.realpath(path)) for path in (result, *targets)]
+    for path, place in zip(targets, places[1:], strict=True):
+        folder = place.parent if place.name in RESULT_NAMES or place.name.startswith("input_") else place
+        if place == places[0] or os.path.exists(folder / "arrays.npz"):  # noqa: PTH110 (long names make Path raise)
+            raise InputError(f"Writing to {str(path)!r} would overwrite a saved result. Choose another place.")
+        if places.count(place) > 1:
+            raise InputError(f"{str(path)!r} is named twice. Give each export its own file.")

@@ -1,0 +1,185 @@
+"""A result as one HTML file for stakeholders. It holds no script and asks for nothing from outside."""
+
+import html
+import re
+from collections.abc import Iterable, Sequence
+from importlib.metadata import version
+from importlib.resources import files
+
+import numpy as np
+
+from evsched.analysis.headline import change_text, finding, next_step_sentence, saving
+from evsched.analysis.run import Run
+from evsched.analysis.tables import short_cars
+from evsched.charts.cars import cars_a_row, heat_map
+from evsched.charts.front_2d import PAIRS, at_once_point, front_chart, run_cloud
+from evsched.charts.load import load_chart
+from evsched.io.exports.comparison import Row, comparison
+from evsched.io.exports.svg import to_svg
+from evsched.io.exports.wording import assumptions, period, which_plan
+from evsched.model.feasibility import overload_kw, shortfall_kwh
+from evsched.model.problem import Problem
+
+_WIDTH = 756
+_CARDS = ("peak_kw", "cost_per_car", "energy_kwh", "satisfaction", "solar_share")
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title>
+<style>
+{style}</style>
+</head>
+<body><main>
+<h1>{title}</h1>
+{body}
+<footer>Made with evsched {version}.</footer>
+</main></body>
+</html>
+"""
+
+
+def report(run: Run, label: int) -> bytes:
+    problem, plan = run.problem, run.plan(label)
+    rows, currency, cars = comparison(problem, plan), problem.settings.tariff.currency, len(problem.cars)
+    figures = [
+        [figure.title(currency), figure.text(before), figure.text(now), change_text(now, before)]
+        for figure, before, now in rows.values()
+    ]
+    notes = "".join(f"<li>{_text(note)}</li>" for note in run.notes)
+    body = [
+        _paragraph(period(problem), "soft"),
+        _paragraph(finding(problem, plan), "finding"),
+        *(_paragraph(warning, "warning") for warning in _warnings(problem, plan)),
+        f'<div class="cards">{"".join(_card(rows[name], currency) for name in _CARDS if name in rows)}</div>',
+        _section("Load on the site", _load(problem, plan)),
+        _section("Where the saving comes from", _saving(problem, plan)),
+        _section("The figures", _table(figures, ["", "Uncontrolled", "This plan", "Change"])),
+        _section("The choice of plan", _choice(run, label)),
+        _section("What drivers get", _drivers(problem, plan)),
+        _section("Assumptions", _table(assumptions(run).items(), kind="prose")),
+        _section("Notes", f"<ul>{notes}</ul>") if notes else "",
+    ]
+    return _PAGE.format(
+        title=f"Charging plan for {cars:,} car{'s' * (cars > 1)}",
+        style=(files(__package__) / "report.css").read_text("utf-8"),
+        body="\n".join(body),
+        version=version("evsched"),
+    ).encode()
+
+
+def _warnings(problem: Problem, plan: np.ndarray) -> Iterable[str]:
+    """What a reader who stops after the first lines must still know."""
+    over_kw, short_kwh = overload_kw(problem, plan), shortfall_kwh(problem, plan)
+    if over_kw.any():
+        hours = (over_kw > 0).sum() * problem.step_h
+        yield f"The load is over the site limit for {hours:g} h, by up to {over_kw.max():,.1f} kW."
+    if short_kwh.any():
+        yield (
+            f"{(short_kwh > 0).sum():,} car(s) miss the minimum that their stay would allow, "
+            f"by {short_kwh.sum():,.1f} kWh in all."
+        )
+
+
+def _card(row: Row, currency: str) -> str:
+    figure, before, now = row
+    return (
+        f'<div class="card"><span class="soft">{_text(figure.title(currency))}</span><b>{figure.text(now)}</b>'
+        f'<span class="soft">{change_text(now, before)} from {figure.text(before)}</span></div>'
+    )
+
+
+def _load(problem: Problem, plan: np.ndarray) -> str:
+    caption = "The site's whole load, when every car charges at once (uncontrolled) and under this plan."
+    if np.ptp(problem.price):
+        caption += " The darker the background, the dearer the energy."
+    if problem.can_export:
+        caption += " Below zero, the site exports."
+    if problem.settings.storage.on:
+        caption += " The storage charges above zero and discharges below."
+    return _figure([to_svg(load_chart(problem, plan, height=240), _WIDTH)], caption)
+
+
+def _saving(problem: Problem, plan: np.ndarray) -> str:
+    saved, cars, currency = saving(problem, plan), len(problem.cars), problem.settings.tariff.currency
+    parts = {
+        f"Energy shifted to other hours{', by cars and storage' * problem.settings.storage.on}": saved.shifted,
+        f"Energy not delivered ({saved.not_delivered_kwh:z,.1f} kWh)": saved.not_delivered,
+        "Total saving": saved.total,
+    }
+    rows = [[name, f"{value:z,.2f}", f"{value / cars:z,.2f}"] for name, value in parts.items()]
+    remark = "Cars get as much energy as under uncontrolled charging."
+    if abs(saved.not_delivered_kwh) >= 0.05:
+        remark = "Only shifted energy is a true saving: what is not delivered, drivers still have to charge later."
+    if min(parts.values()) <= -0.005:
+        remark += " A negative figure is an extra cost."
+    return _table(rows, ["", f"In all ({currency})", f"A car ({currency})"], "sum") + _paragraph(remark, "soft")
+
+
+def _choice(run: Run, label: int) -> str:
+    if len(run.table) == 1:
+        return _paragraph(which_plan(run, label))
+    cloud = run_cloud(run)
+    charts = [
+        front_chart(
+            run.problem, [cloud], pair, picked=cloud.points[label], at_once=at_once_point(run), legend=False, height=170
+        )
+        for pair in PAIRS[:2]
+    ]
+    caption = (
+        "Each dot is a plan; up and to the left is better. The ring is this plan, and the diamond is uncontrolled "
+        "charging. The lower the load variance, the flatter the load."
+    )
+    words = f"{which_plan(run, label)} {next_step_sentence(run, label)}"
+    return _paragraph(words) + _figure([to_svg(chart, _WIDTH // 2) for chart in charts], caption)
+
+
+def _drivers(problem: Problem, plan: np.ndarray) -> str:
+    short, cars = short_cars(problem, plan), len(problem.cars)
+    reasons = [
+        [reason, f"{len(group):,}", f"{group['short_kwh'].sum():,.1f}", f"{group['short_kwh'].max():,.1f}"]
+        for reason, group in short.groupby("reason", sort=False)
+    ]
+    words = f"{cars - len(short):,} of {cars:,} cars leave with all the energy that their drivers want."
+    if below := short["below_minimum"].sum():
+        words += f" {below:,} get less than their minimum."
+    header = ["The main reason for getting less", "Cars", "Short in all (kWh)", "At most (kWh)"]
+    table = _table(reasons, header) if reasons else ""
+    each = "a car" if cars_a_row(problem) == 1 else f"the average of {cars_a_row(problem):,} cars"
+    caption = f"Each row is {each}, from plugging in to leaving. Blue is charging, and grey is waiting."
+    if problem.settings.v2g.on:
+        caption += " Orange is discharge."
+    return _paragraph(words) + table + _figure([to_svg(heat_map(problem, plan, height=200), _WIDTH)], caption)
+
+
+def _section(title: str, content: str) -> str:
+    return f"<section><h2>{title}</h2>\n{content}</section>"
+
+
+def _figure(charts: Sequence[str], caption: str) -> str:
+    kind = "pair" if len(charts) > 1 else "chart"
+    return (
+        f'<figure><div class="{kind}" role="img" aria-label="{_text(caption)}">{"".join(charts)}</div>'
+        f"<figcaption>{_text(caption)}</figcaption></figure>"
+    )
+
+
+def _table(rows: Iterable[Sequence[str]], header: Sequence[str] = (), kind: str = "figures") -> str:
+    head = "".join(f"<th>{_text(name)}</th>" for name in header)
+    lines = "\n".join(
+        f"<tr><th>{_text(name)}</th>{''.join(f'<td>{_text(cell)}</td>' for cell in cells)}</tr>"
+        for name, *cells in rows
+    )
+    head = head and f"<thead><tr>{head}</tr></thead>"
+    return f'<table class="{kind}">{head}<tbody>\n{lines}</tbody></table>'
+
+
+def _paragraph(text: str, kind: str = "plain") -> str:
+    return f'<p class="{kind}">{_text(text)}</p>'
+
+
+def _text(text: str) -> str:
+    """All words pass through here. Control characters, and those that turn the following text round, show as �."""
+    return html.escape(re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", "\ufffd", text))
