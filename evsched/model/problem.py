@@ -76,7 +76,9 @@ class Problem:
     @cached_property
     def export_price(self) -> np.ndarray:
         """What an exported kWh earns. In the core model, a base load below zero is simply netted."""
-        return np.full(self.clock.slots, self.settings.tariff.feed_in_price or 0.0) if self.can_export else self.price
+        if not self.can_export and not self.home_only:
+            return self.price
+        return np.full(self.clock.slots, self.settings.tariff.feed_in_price or 0.0)
 
     @cached_property
     def idle_kw(self) -> np.ndarray:

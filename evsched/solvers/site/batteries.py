@@ -142,19 +142,20 @@ def behind_meter(site: Site, idle_kw: np.ndarray, limit_kw: np.ndarray, home_onl
     )
 
 
-def remainder(site: Site, cells: np.ndarray, done: np.ndarray) -> Site:
-    """What is left to plan: the given cells, in rising order, of batteries that have already followed `done`."""
-    stored = site.stored(done)
-    level, waited = site.by_battery(stored), site.by_battery(stored * site.wait_slope)
-    rows, counts = np.unique(site.owner[cells], return_counts=True)
-    shifted = {name: (getattr(site, name) - level)[rows] for name in ("low", "high", "floor", "ceiling")}
-    shifted["ceiling"] = np.maximum(shifted["ceiling"], 0)  # rounding may have put a full battery a hair above it
+def remainder(
+    site: Site, rows: np.ndarray, slot: int, level: np.ndarray, waited: np.ndarray
+) -> tuple[Site, np.ndarray]:
+    """Some batteries from `slot` on, and their cells. So far, each has reached `level` and earned `waited`."""
+    first = site.offsets[rows] + slot - site.slot[site.offsets[rows]]
+    counts = site.offsets[rows + 1] - first
+    offsets = np.concatenate([[0], counts.cumsum()])
+    cells = np.arange(offsets[-1]) + np.repeat(first - offsets[:-1], counts)
+    by_cell = ("slot", "charge_kw", "discharge_kw", "least_kw", "wait_slope")
     return site._replace(
-        **{
-            name: getattr(site, name)[cells] for name in ("slot", "charge_kw", "discharge_kw", "least_kw", "wait_slope")
-        },
+        **{name: getattr(site, name)[cells] for name in by_cell},
         **{name: getattr(site, name)[rows] for name in ("round_trip", "wear_per_kw", "soc_slope", "is_storage")},
-        **shifted,
-        offsets=np.concatenate([[0], counts.cumsum()]),
-        wait_room=(site.wait_room - waited)[rows],
-    )
+        **{name: getattr(site, name)[rows] - level[rows] for name in ("low", "high", "floor")},
+        ceiling=np.maximum(site.ceiling[rows] - level[rows], 0),  # rounding may leave a full battery a hair above it
+        offsets=offsets,
+        wait_room=site.wait_room[rows] - waited[rows],
+    ), cells

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evsched.solvers.kernel import HUGE
-from evsched.solvers.site.batteries import Site
+from evsched.solvers.site.batteries import SLACK_KW, Site
 from evsched.solvers.site.qp import Programme
 
 _PENALTY = 30  # a missed energy target costs this many times what any objective could gain by it
+_OVERLOAD = 3  # likewise for base load over the limit: it comes after the targets, and before the objectives
 _FAIRNESS = 0.02  # small, so that equal shares never come at the cost of energy lost on the way between cars
 _NO_ROOM_KW = 1e-9
 
@@ -62,11 +63,11 @@ def minimise(site: Site, aim: Aim, choices: Choices | None = None, exporting: np
     stored = np.concatenate([np.ones(len(ins)), -drain])
 
     least_kw, most_kw = site.idle_kw + site.by_slot(lowest), site.idle_kw + site.by_slot(highest)
-    load, constant = _feeder(qp, site, aim, least_kw, most_kw, exporting)
+    typical, steepest = _slopes(site, aim, least_kw, most_kw)
+    load, constant = _feeder(qp, site, aim, least_kw, most_kw, exporting, steepest * _OVERLOAD)
     slots = np.arange(len(load))
     qp.equal(np.zeros(len(load)), (slots, load, -1), (site.slot[cells], flows, np.sign(stored)))
 
-    typical, steepest = _slopes(site, aim, least_kw, most_kw)
     _levels(qp, site, (cells, flows, stored), lowest, highest, choices is not None, steepest * _PENALTY)
     counted, row = capped[owner[cells]], capped.cumsum() - 1
     unit = site.by_battery(site.wait_slope) / np.diff(site.offsets)  # keeps these rows in kW, like the others
@@ -89,7 +90,13 @@ def minimise(site: Site, aim: Aim, choices: Choices | None = None, exporting: np
 
 
 def _feeder(
-    qp: Programme, site: Site, aim: Aim, least_kw: np.ndarray, most_kw: np.ndarray, exporting: np.ndarray | None
+    qp: Programme,
+    site: Site,
+    aim: Aim,
+    least_kw: np.ndarray,
+    most_kw: np.ndarray,
+    exporting: np.ndarray | None,
+    overload_slope: float,
 ) -> tuple[np.ndarray, float]:
     """Add what the batteries draw in each slot, with the variance and the bill. Return it and a constant term."""
     idle_kw, count, weights = site.idle_kw, len(site.idle_kw), aim.weights
@@ -128,10 +135,11 @@ def _feeder(
     if weights[0] > 0:
         deviation, mean = qp.variables(count, -HUGE, HUGE, 0, 2 * weights[0] / count), qp.variables(1, -HUGE, HUGE)
         qp.equal(idle_kw - idle_kw.mean(), (slots, deviation, 1), (slots, mean, 1), (slots, load, -1))
-    if aim.overload_above_kw is not None:
-        over = idle_kw > aim.overload_above_kw
+    if aim.overload_above_kw is not None and (over := idle_kw > aim.overload_above_kw + SLACK_KW).any():
         worst_kw = (idle_kw - aim.overload_above_kw).max()
-        above(over, qp.variables(over.sum(), 0, HUGE, 1, 1 / worst_kw), 1, aim.overload_above_kw)
+        above(
+            over, qp.variables(over.sum(), 0, HUGE, overload_slope, overload_slope / worst_kw), 1, aim.overload_above_kw
+        )
     return load, float(constant)
 
 

@@ -90,8 +90,8 @@ def limit_notes(problem: Problem, found: Anchored, weights: np.ndarray, watch: W
     if (short := missing_kwh > TOLERANCE).any():
         smallest_kw = _smallest_limit_kw(problem, missing_kwh.sum(), weights, watch)
         notes.append(
-            f"The {limit} cannot cover every car's minimum: {short.sum():,} car(s) miss {missing_kwh.sum():,.2f} kWh "
-            f"in all, shared in proportion to need as far as their stays and chargers allow. "
+            f"The {limit} cannot cover every car's minimum: {short.sum():,} car(s) miss about "
+            f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays and chargers allow. "
             f"The smallest limit found that would do is {smallest_kw:,.1f} kW."
         )
     return tuple(notes)

@@ -13,6 +13,7 @@ from evsched.solvers.site.repair import best_plan, concave_slots, reallocate
 
 MOST_CARS = 2000
 MOST_CELLS = 100_000
+_ROUNDING_LOSS = 0.005  # of the shortfall
 
 
 def too_large(problem: Problem) -> str | None:
@@ -58,15 +59,22 @@ class SitePlanner:
         """`gap` is the distance from the bound."""
         site, aim, problem = self.anchored.site, Aim(weights), self.problem
         plan, bound = best_plan(site, aim)
-        if not site.holds(plan) or site.missing(plan).any():
+        if not self._as_good_as_anchor(plan):
             plan = reallocate(site, aim, self.anchored.plan).plan
-        if not site.holds(plan) or site.missing(plan).any():
+        if not self._as_good_as_anchor(plan):
             plan = self.anchored.plan
         objectives = to_minimise(figures(problem, plan))
         # Satisfaction stops at 0, but the programme goes on counting a wait below it, so that no driver is written off.
         debt = problem.settings.satisfaction.wait_weight * np.maximum(-wait_share(problem, plan), 0).mean()
         distance = weights @ (objectives - self._constants) + weights[2] * debt - bound
         return Optimum(plan, weights, objectives, max(float(distance), 0.0))
+
+    def _as_good_as_anchor(self, plan: np.ndarray) -> bool:
+        """Rounding to a minimum power may take a little more from the cars that the limit leaves short anyway."""
+        site, short_kwh = self.anchored.site, self.problem.low_kwh - self.anchored.low_kwh
+        extra_kwh = site.missing(plan)[: len(short_kwh)] * self.problem.step_h
+        allowed_kwh = _ROUNDING_LOSS * short_kwh.sum() * site.least_kw.any()
+        return site.holds(plan) and not extra_kwh[short_kwh == 0].any() and extra_kwh.sum() <= allowed_kwh
 
     def extremes(self) -> Extremes:
         return extremes_of([self.solve(extreme_weights(objective, self.size)) for objective in range(3)], self.size)

@@ -1,0 +1,90 @@
+"""`evsched replay`: play the day under live control, and compare it with three other strategies."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evsched.cli.common import (
+    ScenarioArgument,
+    SetOption,
+    console,
+    print_notes,
+    print_table,
+    progress_bar,
+    scenario_from,
+)
+from evsched.errors import InputError
+
+_SPELL = "FROM-TO=VALUE"
+
+
+def replay(
+    scenario: ScenarioArgument,
+    out: Annotated[
+        Path | None, typer.Option(help="Save what happened: a folder, or one file if it ends in .zip.")
+    ] = None,
+    pick: Annotated[
+        str | None,
+        typer.Option(help="Use the weights of this day-ahead plan: balanced, flattest, cheapest or happiest."),
+    ] = None,
+    weights: Annotated[
+        str | None,
+        typer.Option(metavar="V,C,S", help="Weights on scaled variance, cost and satisfaction. Default: 1,1,1."),
+    ] = None,
+    leave_early: Annotated[float, typer.Option(help="The share of drivers who leave early, 0 to 1.")] = 0.0,
+    early_hours: Annotated[float, typer.Option(help="How many hours early they leave.")] = 2.0,
+    seed: Annotated[int, typer.Option(min=0, help="Picks who leaves early.")] = 0,
+    base_error: Annotated[
+        float, typer.Option(help="The base load is this share above its forecast, such as 0.1.")
+    ] = 0.0,
+    price_spike: Annotated[
+        str | None, typer.Option(metavar=_SPELL, help="A price per kWh, such as 00:00-02:00=3.")
+    ] = None,
+    limit_cut: Annotated[
+        str | None, typer.Option(metavar=_SPELL, help="A limit in kW, such as 22:00-01:00=900.")
+    ] = None,
+    assignments: SetOption = None,
+) -> None:
+    """Play the day slot by slot under live control, with surprises, and compare it with other strategies."""
+    from evsched.analysis.picking import Pick
+    from evsched.analysis.run import run_method
+    from evsched.io.replay_files import comparison_text, save_replay
+    from evsched.io.saved import require_writable
+    from evsched.live.replay import EQUAL_WEIGHTS, replay_day, weights_of_plan
+    from evsched.live.surprises import Spell, Surprises
+    from evsched.model.build import build_problem
+
+    if pick and weights:
+        raise InputError("--pick and --weights both set the controller's weights. Give one of them.")
+    loaded, choice = scenario_from(scenario, assignments), Pick(pick) if pick else None
+    spike = None if price_spike is None else Spell.parse(price_spike, "--price-spike")
+    cut = None if limit_cut is None else Spell.parse(limit_cut, "--limit-cut")
+    surprises = Surprises(leave_early, early_hours, seed, base_error, spike, cut)
+    shares = EQUAL_WEIGHTS if weights is None else _numbers(weights)
+    if out:
+        require_writable(out)
+    with progress_bar("Replaying the day") as watch:
+        if choice:
+            ahead = run_method(loaded, "exact", watch=watch)
+            shares = weights_of_plan(ahead.table, choice.on(ahead))
+        played = replay_day(build_problem(loaded), surprises, shares, watch)
+    if played is None:
+        console(stderr=True).print("Stopped before the end of the day, so there is nothing to compare or save.")
+        raise typer.Exit(130)
+    table = comparison_text(played)
+    console().print(played.finding)
+    print_table(["", *table.columns], table.itertuples())
+    print_notes([*played.happened.notes, *played.notes])
+    if out:
+        save_replay(loaded, played, out)
+        console().print(f"Saved to {out}")
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, text.split(",")))
+    except ValueError:
+        raise InputError(
+            f"--weights takes three numbers with commas between, such as 1,2,1, not {text!r:.60}."
+        ) from None

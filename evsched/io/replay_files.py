@@ -1,0 +1,53 @@
+"""A replayed day as a result, and its comparison as a table to read."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from evsched.analysis.headline import FIGURES, Figure
+from evsched.analysis.run import Run, run_of
+from evsched.io.containers import to_zip, write_file, write_folder
+from evsched.io.csv_tables import to_csv
+from evsched.io.result_files import result_files
+from evsched.io.saved import require_writable
+from evsched.live.replay import STRATEGIES, Replay
+from evsched.model.scenario import Scenario
+from evsched.solvers.front import Front
+from evsched.solvers.methods import LIVE
+
+_FIGURES = {
+    **{
+        name: FIGURES[name] for name in ("peak_kw", "variance_kw2", "cost", "energy_kwh", "satisfaction", "solar_share")
+    },
+    "below_minimum_kwh": Figure("Below minimums", "{:z,.1f}", "kWh"),
+    "overload_kwh": Figure("Over the limit", "{:z,.1f}", "kWh"),
+    "score": Figure("Weighted score, lower is better", "{:z,.3f}", ""),
+    "gain_kept": Figure("Share of hindsight's gain", "{:z.1%}", "", True),
+}
+
+
+def comparison_text(replay: Replay) -> pd.DataFrame:
+    """A row a figure and a column a strategy."""
+    table, currency = replay.table.rename(index=STRATEGIES), replay.happened.settings.tariff.currency
+    return pd.DataFrame(
+        {figure.title(currency): table[name].map(figure.text) for name, figure in _FIGURES.items() if name in table}
+    ).T.rename_axis(columns=None)
+
+
+def replay_run(scenario: Scenario, replay: Replay) -> Run:
+    """What really happened, as a front of one plan on the day-ahead scale."""
+    return run_of(scenario, replay.happened, LIVE, 0, Front([replay.plans["live"]], replay.scale, notes=replay.notes))
+
+
+def replay_files(scenario: Scenario, replay: Replay) -> Iterator[tuple[str, bytes]]:
+    yield from result_files(replay_run(scenario, replay), 0)
+    yield "comparison.csv", to_csv(replay.table.reset_index())
+
+
+def save_replay(scenario: Scenario, replay: Replay, path: Path) -> None:
+    require_writable(path)
+    if path.suffix.lower() == ".zip":
+        write_file(path, to_zip(replay_files(scenario, replay)))
+    else:
+        write_folder(path, replay_files(scenario, replay))

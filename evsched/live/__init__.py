@@ -1,0 +1,1 @@
+"""Live control: a day played slot by slot, with surprises. Internal."""

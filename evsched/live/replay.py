@@ -1,0 +1,140 @@
+"""A day under live control, beside what three other strategies would have made of the same day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from evsched.errors import InputError
+from evsched.live.controller import feeder_of, plan_for, play
+from evsched.live.surprises import Surprises, surprising_day
+from evsched.model.build import require_size
+from evsched.model.feasibility import overload_kw, shortfall_kwh
+from evsched.model.objectives import figures, to_minimise
+from evsched.model.problem import Problem
+from evsched.solvers.exact.extremes import TIE_BREAK, find_extremes
+from evsched.solvers.exact.trace import WEIGHT_COLUMNS
+from evsched.solvers.scale import Scale
+from evsched.solvers.site.batteries import site_of
+from evsched.solvers.site.weighted import SitePlanner
+from evsched.solvers.watch import Watch
+
+STRATEGIES = {
+    "uncontrolled": "Uncontrolled",
+    "blind": "Day-ahead plan",
+    "live": "Live control",
+    "hindsight": "Hindsight",
+}
+EQUAL_WEIGHTS = (1.0, 1.0, 1.0)
+MOST_CARS = 10_000
+_MOST_CELLS = 750_000
+_NOTICEABLE_KWH = 0.05
+_NO_SURPRISES = Surprises()
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """`plans` are plans of `happened`, by strategy. `shares` are the weights on the scaled objectives."""
+
+    happened: Problem
+    plans: dict[str, np.ndarray]
+    shares: np.ndarray
+    weights: np.ndarray
+    scale: Scale
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row a strategy. `gain_kept` is its gain over uncontrolled charging, as a share of hindsight's."""
+        problem, plans = self.happened, np.array(list(self.plans.values()))
+        table = pd.DataFrame(figures(problem, plans), pd.Index(list(self.plans), name="strategy"))
+        table["below_minimum_kwh"] = shortfall_kwh(problem, plans).sum(axis=1)
+        table["overload_kwh"] = overload_kw(problem, plans).sum(axis=1) * problem.step_h
+        table["score"] = score = (to_minimise(table) - self.scale.ideal) @ self.weights
+        gain = pd.Series(score[0] - score, table.index)
+        table["gain_kept"] = gain / gain["hindsight"] if gain["hindsight"] > 1e-4 else np.nan
+        return table
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the table has to know, besides the day's own notes."""
+        table, problem = self.table, self.happened
+        shares = ", ".join(f"{share:.3g}" for share in self.shares)
+        notes = [f"The controller's weights on the scaled variance, cost and satisfaction are {shares}."]
+        extra = table - table.loc["hindsight"]
+        if (short_kwh := table.loc["live", "below_minimum_kwh"]) > 0:
+            count = np.count_nonzero(shortfall_kwh(problem, self.plans["live"]))
+            notes.append(
+                f"Under live control, {count:,} car(s) miss their minimum by {short_kwh:,.2f} kWh in all; with "
+                f"hindsight it is {table.loc['hindsight', 'below_minimum_kwh']:,.2f} kWh."
+            )
+        if (extra[["below_minimum_kwh", "overload_kwh"]] > _NOTICEABLE_KWH).any(axis=None):
+            notes.append(
+                "The score charges nothing for a missed minimum or for overload, so a strategy with more of either "
+                "than hindsight has can seem to beat it."
+            )
+        if not problem.plain:
+            notes.append("Where the options are not convex, hindsight is a repaired plan and not a proven optimum.")
+        return tuple(notes)
+
+    @property
+    def finding(self) -> str:
+        """How live control did, in a sentence or two."""
+        live, blind = self.table.loc["live"], self.table.loc["blind"]
+        if live["below_minimum_kwh"] > self.table.loc["hindsight", "below_minimum_kwh"] + _NOTICEABLE_KWH:
+            words = "Live control leaves cars short that hindsight would have served."
+        elif np.isnan(live["gain_kept"]):
+            words = "At these weights, even hindsight scores no better than charging at once."
+        else:
+            words = f"Live control keeps {live['gain_kept']:z.1%} of what hindsight gains over charging at once."
+        for column, what in (
+            ("overload_kwh", "draws {} over the limit"),
+            ("below_minimum_kwh", "misses minimums by {}"),
+        ):
+            if max(live[column], blind[column]) > _NOTICEABLE_KWH:
+                words += (
+                    f" It {what.format(f'{live[column]:,.1f} kWh')} (the day-ahead plan: {blind[column]:,.1f} kWh)."
+                )
+        return words
+
+
+def weights_of_plan(front: pd.DataFrame, label: int) -> tuple[float, ...]:
+    """The weights for which a plan of an exact front is the best."""
+    shares = tuple(float(front.loc[label, column]) for column in WEIGHT_COLUMNS)
+    return shares if any(shares) else EQUAL_WEIGHTS  # a front of one plan has no scale to weigh
+
+
+def replay_day(
+    expected: Problem,
+    surprises: Surprises = _NO_SURPRISES,
+    shares: Sequence[float] = EQUAL_WEIGHTS,
+    watch: Watch | None = None,
+) -> Replay | None:
+    """Play the day. None if it is stopped, since half a day cannot be compared with anything."""
+    given = np.array(shares, float)
+    if given.shape != (3,) or not np.isfinite(given).all() or given.min() < 0 or not given.any():
+        raise InputError("The weights are three numbers of 0 or more, for variance, cost and satisfaction, not all 0.")
+    require_size(expected, MOST_CARS, _MOST_CELLS, "a replay")
+    day = surprising_day(expected, surprises)
+    extremes = find_extremes(expected)[1] if expected.plain else SitePlanner(expected).extremes()
+    given /= given.max()
+    weights = extremes.weights(np.maximum(given, TIE_BREAK))
+    live = play(expected, day, weights, watch or Watch())
+    if live is None:
+        return None
+    ahead = _optimum(expected, weights)
+    plans = {
+        "uncontrolled": day.happened.uncontrolled_kw,
+        "blind": day.cut_short(ahead),
+        "live": live,
+        "hindsight": ahead if day.happened is expected else _optimum(day.happened, weights),
+    }
+    return Replay(day.happened, plans, given / given.sum(), weights, extremes.scale)
+
+
+def _optimum(problem: Problem, weights: np.ndarray) -> np.ndarray:
+    if not problem.plain:
+        return SitePlanner(problem).solve(weights).plan
+    nobody_kw = np.zeros(problem.clock.slots)
+    return plan_for(site_of(problem), feeder_of(problem), nobody_kw, problem, weights, problem.uncontrolled_kw)
