@@ -13,7 +13,7 @@ class Peer:
 
     def __init__(self, problem: Problem, form: Form, accuracy: float | None = None) -> None:
         # PIQP can call the problem infeasible when cars with no freedom are left in it.
-        full = form.low_kw >= problem.by_car(form.cap_kw) - 1e-9
+        full = form.low_kw >= problem.by_car(form.cap_kw) - 1e-6
         free_cars = ~full & (form.high_kw > 1e-9)
         self._free = problem.to_cells(free_cars) & (form.cap_kw > 0)
         self._fixed_kw = form.cap_kw * problem.to_cells(full)
@@ -56,6 +56,8 @@ class Peer:
                 settings = self._solver.settings
                 settings.eps_abs = settings.eps_duality_gap_abs = self._accuracy
                 settings.eps_rel = settings.eps_duality_gap_rel = self._accuracy / 100
+                # Pushed this far, it would otherwise call some feasible problems infeasible.
+                settings.eps_primal_inf, settings.infeasibility_threshold = 1e-14, 1e6
             self._solver.setup(square, slope, *self._constraints)
         else:
             self._solver.update(P=square, c=slope)

@@ -1,4 +1,4 @@
-"""Where the next plans should go: between the pairs of plans whose midpoint would add the most hypervolume."""
+"""Where the next plans should go: between the pairs whose midpoint has room and adds much hypervolume."""
 
 import numpy as np
 
@@ -30,12 +30,14 @@ def best_pairs(points: np.ndarray, promise: np.ndarray, pairs: np.ndarray) -> in
                 open_pairs[waiting, 0], open_pairs[waiting, 1], gains[waiting] = a, b, promise[a, b]
                 waiting += 1
     for found in range(len(pairs)):
-        top, top_gain = -1, 1e-9
+        top, top_gain = -1, 1e-15
         for index in range(waiting):
             if gains[index] > top_gain:
                 a, b = open_pairs[index, 0], open_pairs[index, 1]
                 x, y, z = _midpoint(points, a, b)
-                gains[index] = promise[a, b] = _gain(known, count + found, x, y, z, stairs)
+                # Volume alone would string the plans along the front's edges, and leave its face bare.
+                room = distance_to_nearest(known, count + found, x, y, z)
+                gains[index] = promise[a, b] = _gain(known, count + found, x, y, z, stairs) * room**2
                 if gains[index] > top_gain:
                     top, top_gain = index, gains[index]
         if top < 0:
@@ -46,6 +48,14 @@ def best_pairs(points: np.ndarray, promise: np.ndarray, pairs: np.ndarray) -> in
         x, y, z = _midpoint(points, a, b)
         _insert(known, count + found, x, y, z)
     return len(pairs)
+
+
+@kernel
+def distance_to_nearest(points: np.ndarray, count: int, x: float, y: float, z: float) -> float:
+    nearest = HUGE
+    for row in range(count):
+        nearest = min(nearest, (points[row, 0] - x) ** 2 + (points[row, 1] - y) ** 2 + (points[row, 2] - z) ** 2)
+    return np.sqrt(nearest)
 
 
 @kernel

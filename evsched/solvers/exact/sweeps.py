@@ -2,29 +2,10 @@
 
 import numpy as np
 
-from evsched.solvers.exact.gap import duality_gap
 from evsched.solvers.form import Form, window
 from evsched.solvers.kernel import HUGE, inlined, kernel
 
 
-@kernel
-def descend(
-    form: Form, weights: np.ndarray, plan: np.ndarray, fleet_kw: np.ndarray, tolerance: float, most_sweeps: int
-) -> float:
-    """Sweep, heedless of the site limit, until the duality gap is within `tolerance`. Return the gap."""
-    no_limit_price = np.zeros(len(fleet_kw))
-    gap = HUGE
-    for number in range(most_sweeps):
-        progress = sweep(form, weights, plan, fleet_kw, number, number < 0)
-        # The gap costs as much as a sweep, and cannot be small while sweeps still gain much.
-        if progress <= tolerance or number == most_sweeps - 1:
-            gap = duality_gap(form, weights, plan, fleet_kw, no_limit_price)
-            if gap <= tolerance:
-                break
-    return gap
-
-
-@kernel
 def sweep(
     form: Form, weights: np.ndarray, plan: np.ndarray, fleet_kw: np.ndarray, seed: int, hold_limit: bool
 ) -> float:
@@ -32,30 +13,54 @@ def sweep(
 
     With `hold_limit`, a car may use only the room that the others leave, so a feasible plan stays feasible.
     """
+    return priced_sweep(form, weights, plan, fleet_kw, seed, hold_limit, fleet_kw, 0.0)
+
+
+@kernel
+def priced_sweep(
+    form: Form,
+    weights: np.ndarray,
+    plan: np.ndarray,
+    fleet_kw: np.ndarray,
+    seed: int,
+    hold_limit: bool,
+    limit_price: np.ndarray,
+    penalty: float,
+) -> float:
+    """With a `penalty` above zero, a slot also costs `max(0, limit_price + penalty * overload)`."""
     slots = len(fleet_kw)
-    curvature = 2 * weights[0] / slots
-    pull = weights[2] / curvature
-    # In units of kW, a slot's marginal cost is its load plus its price.
-    bias_kw, ideal_kw, cap_kw = np.empty(slots), np.empty(slots), np.empty(slots)
+    flattening = 2 * weights[0] / slots
+    curvature = flattening + penalty
+    # Marginal costs are divided by the curvature, which turns them into steps in kW.
+    push, pull = flattening / curvature, weights[2] / curvature
+    bias_kw, free_kw, ideal_kw, cap_kw = np.empty(slots), np.empty(slots), np.empty(slots), np.empty(slots)
     mean_kw = moved = 0.0
     for slot in range(slots):
-        bias_kw[slot] = form.base_kw[slot] + weights[1] / curvature * form.cost_per_kw[slot]
+        bias_kw[slot] = push * form.base_kw[slot] + weights[1] / curvature * form.cost_per_kw[slot]
+        free_kw[slot] = form.room_kw[slot] - limit_price[slot] / penalty if penalty > 0 else HUGE
         mean_kw += (form.base_kw[slot] + fleet_kw[slot]) / slots
     for car in shuffled(len(form.first_slot), seed):
         cell, slot, count = window(form, car)
         before = shifts = free = 0.0
         for k in range(count):
             power, cap = plan[cell + k], form.cap_kw[cell + k]
-            shift = fleet_kw[slot + k] + bias_kw[slot + k] - mean_kw - pull * form.satisfaction_per_kw[cell + k]
+            shift = push * (fleet_kw[slot + k] - mean_kw) + (1 - push) * max(
+                fleet_kw[slot + k] - free_kw[slot + k], 0.0
+            )
+            shift += bias_kw[slot + k] - pull * form.satisfaction_per_kw[cell + k]
             ideal_kw[k], cap_kw[k] = power - shift, cap
             between = 1.0 if (power > 0) & (power < cap) else 0.0
             before += power
             shifts += between * shift
             free += between
+        low, high = form.low_kw[car], form.high_kw[car]
         if hold_limit:
+            reach = 0.0
             for k in range(count):
                 cap_kw[k] = max(0.0, min(cap_kw[k], form.room_kw[slot + k] - fleet_kw[slot + k] + plan[cell + k]))
-        low, high = form.low_kw[car], form.high_kw[car]
+                reach += cap_kw[k]
+            if reach < low - 1e-7:  # this car cannot give way to an overload, so others must
+                continue
         # If the same cells stay between their bounds, this guess is already the answer.
         guess = shifts / free if free > 0 and not low + 1e-7 < before < high - 1e-7 else 0.0
         level = _level(ideal_kw, cap_kw, count, low, high, guess)

@@ -16,69 +16,78 @@ from evsched.solvers.watch import Step, Watch
 PLANS = 100
 GAP = 1e-4
 WEIGHT_COLUMNS = ("weight_variance", "weight_cost", "weight_satisfaction")
-_BATCH = 8  # fixed, so that the front is the same on any number of cores
+_BATCH = 12  # fixed, so that the front is the same on any number of cores
 _SAME_PLAN = 1e-3  # distance on the scaled objectives
 
-# Takes weights and a plan to start from.
-Solver = Callable[[np.ndarray, np.ndarray], Optimum]
+# Takes weights, and guesses at the plan and at the limit's price.
+Solver = Callable[[np.ndarray, np.ndarray, np.ndarray | float], Optimum]
 
 
 def exact_front(problem: Problem, watch: Watch) -> Front:
     feasible, extremes = find_extremes(problem)
-    return trace(extremes, lambda weights, start: solve(feasible.form, weights, start, GAP), watch, feasible.notes)
+
+    def solver(weights: np.ndarray, start: np.ndarray, limit_price: np.ndarray | float) -> Optimum:
+        return solve(feasible.form, weights, start, GAP, limit_price)
+
+    return trace(extremes, solver, watch, feasible.notes)
 
 
 def trace(extremes: Extremes, solver: Solver, watch: Watch, notes: tuple[str, ...], plans: int = PLANS) -> Front:
     scale = extremes.scale
     span = scale.nadir - scale.ideal
     found: list[Optimum] = []
-    points = np.empty((plans, 3))
+    points, objectives = np.empty((plans, 3)), np.empty((plans, 3))
     promise = np.full((plans, plans), spread.UNSEEN)
 
-    def keep(optimum: Optimum, apart: float) -> None:
-        point = scale.scaled(optimum.objectives)
-        if not found or np.abs(points[: len(found)] - point).max(axis=1).min() > apart:
-            points[len(found)] = point
-            found.append(optimum)
+    def keep(optima: list[Optimum], apart: float) -> None:
+        for optimum, point in zip(optima, scale.scaled(np.array([each.objectives for each in optima])), strict=True):
+            if spread.distance_to_nearest(points, len(found), point[0], point[1], point[2]) > apart:
+                points[len(found)], objectives[len(found)] = point, optimum.objectives
+                found.append(optimum)
 
-    def between(pair: np.ndarray) -> Optimum:
-        a, b = found[pair[0]], found[pair[1]]
-        start = np.add(a.plan, b.plan, dtype=float)
-        start *= 0.5
-        optimum = solver(_across_chord(a, b), start)
-        return optimum._replace(plan=for_keeping(optimum.plan))
+    def between(pair: list[int]) -> Optimum:
+        return _between(found[pair[0]], found[pair[1]], solver)
 
-    for optimum in extremes.optima:
-        # From here on, weights add up to 1 on the scaled objectives, and gaps are on that scale.
-        total = optimum.weights @ span or 1.0
-        optimum = optimum._replace(weights=optimum.weights / total, gap=optimum.gap / total)
-        if optimum.gap > GAP:  # a narrow range has magnified it
-            optimum = solver(optimum.weights, optimum.plan.copy())
-        keep(optimum._replace(plan=for_keeping(optimum.plan)), 1e-6)
+    keep([_on_the_scale(optimum, span, solver) for optimum in extremes.optima], 1e-6)
     solved = 0
     while len(found) < plans and solved < 2 * plans and not watch.stop.is_set():
-        watch.report(Step(len(found), plans, np.array([optimum.objectives for optimum in found])))
+        watch.report(Step(len(found), plans, objectives[: len(found)]))
         pairs = np.empty((min(_BATCH, len(found) // 2 + 2, plans - len(found)), 2), np.int64)
         count = spread.best_pairs(points[: len(found)], promise, pairs)
         if count == 0:
             break
         solved += count
-        for optimum in on_all_cores(between, list(pairs[:count])):
-            keep(optimum, _SAME_PLAN)
+        keep(on_all_cores(between, pairs[:count].tolist()), _SAME_PLAN)
     if watch.stop.is_set() and len(found) < plans:
         notes += (f"Stopped after {len(found)} plans. Each is optimal, but the front has wide gaps.",)
 
     # Within the gap, a plan can be a hair worse than a neighbour on everything.
-    found = [found[row] for row in np.flatnonzero(moocore.is_nondominated(points[: len(found)]))]
-    objectives = np.array([optimum.objectives for optimum in found])
+    best = np.flatnonzero(moocore.is_nondominated(points[: len(found)]))
+    found, objectives = [found[row] for row in best], objectives[best]
     watch.report(Step(plans, plans, objectives))
     columns = {"gap": np.array([optimum.gap for optimum in found])}
     columns |= zip(WEIGHT_COLUMNS, np.array([optimum.weights * span for optimum in found]).T, strict=True)
     return Front([optimum.plan for optimum in found], scale, columns, [scale.hypervolume(objectives)], notes)
 
 
-def _across_chord(a: Optimum, b: Optimum) -> np.ndarray:
-    """The blend of two plans' weights under which they tie. Its optimum is the front's farthest bulge between them."""
+def _on_the_scale(extreme: Optimum, span: np.ndarray, solver: Solver) -> Optimum:
+    """With weights that add up to 1 on the scaled objectives, and the gap on that scale."""
+    total = extreme.weights @ span or 1.0
+    plan, weights, gap, price = extreme.plan, extreme.weights / total, extreme.gap / total, extreme.limit_price / total
+    # A narrow range can magnify the gap past the promise.
+    optimum = (
+        Optimum(plan, weights, extreme.objectives, gap, price) if gap <= GAP else solver(weights, plan.copy(), price)
+    )
+    return Optimum(for_keeping(optimum.plan), *optimum[1:])
+
+
+def _between(a: Optimum, b: Optimum, solver: Solver) -> Optimum:
+    """The front's farthest bulge between two plans: the optimum for the blend of their weights under which they tie."""
     chord = b.objectives - a.objectives
-    lead_a, lead_b = max(a.weights @ chord, 1e-9), max(-b.weights @ chord, 1e-9)
-    return (a.weights * lead_b + b.weights * lead_a) / (lead_a + lead_b)
+    lead_a, lead_b = max(float(a.weights @ chord), 1e-9), max(-float(b.weights @ chord), 1e-9)
+    share_a = lead_b / (lead_a + lead_b)
+    start = np.add(a.plan, b.plan, dtype=float)
+    start *= 0.5
+    weights = share_a * a.weights + (1 - share_a) * b.weights
+    optimum = solver(weights, start, share_a * a.limit_price + (1 - share_a) * b.limit_price)
+    return Optimum(for_keeping(optimum.plan), *optimum[1:])

@@ -6,11 +6,14 @@ import numpy as np
 
 from evsched.solvers.exact.gap import duality_gap
 from evsched.solvers.exact.interior import minimise_weighted
-from evsched.solvers.exact.sweeps import descend, sweep
+from evsched.solvers.exact.sweeps import priced_sweep, sweep
 from evsched.solvers.form import Form, evaluate, sum_by_slot
-from evsched.solvers.kernel import kernel
+from evsched.solvers.kernel import HUGE, kernel
 
 _MOST_SWEEPS = 60
+_MOST_PRICED_SWEEPS = 40
+_FINEST_PRICED_GAP = 1e-6  # pricing the limit gets no closer in a useful time
+_PENALTY = 0.2  # affects speed only; the certificate does not depend on it
 
 
 class Optimum(NamedTuple):
@@ -20,14 +23,17 @@ class Optimum(NamedTuple):
     weights: np.ndarray
     objectives: np.ndarray
     gap: float
+    limit_price: np.ndarray | float = 0.0  # each slot's multiplier for the site limit
 
 
-def solve(form: Form, weights: np.ndarray, start: np.ndarray, tolerance: float) -> Optimum:
-    """Try sweeps from `start`, which is overwritten. If they stall or break the site limit, use interior points."""
-    objectives = np.empty(3)
-    gap = _by_sweeps(form, weights, start, tolerance, objectives)
+def solve(
+    form: Form, weights: np.ndarray, start: np.ndarray, tolerance: float, limit_price: np.ndarray | float = 0.0
+) -> Optimum:
+    """Sweep from `start`, which is overwritten, and a guess at `limit_price`. If that stalls, use interior points."""
+    objectives, limit_price = np.empty(3), np.zeros(len(form.base_kw)) + limit_price
+    gap = _by_sweeps(form, weights, start, limit_price, tolerance, objectives)
     if gap <= tolerance:
-        return Optimum(start, weights, objectives, gap)
+        return Optimum(start, weights, objectives, gap, limit_price)
     return solve_by_interior_points(form, weights, tolerance)
 
 
@@ -38,16 +44,80 @@ def solve_by_interior_points(form: Form, weights: np.ndarray, tolerance: float) 
     sum_by_slot(form, plan, fleet_kw)
     sweep(form, weights, plan, fleet_kw, 0, True)  # puts powers exactly on their bounds
     evaluate(form, plan, fleet_kw, objectives)
-    return Optimum(plan, weights, objectives, duality_gap(form, weights, plan, fleet_kw, limit_price))
+    return Optimum(plan, weights, objectives, duality_gap(form, weights, plan, fleet_kw, limit_price), limit_price)
 
 
 @kernel
-def _by_sweeps(form: Form, weights: np.ndarray, plan: np.ndarray, tolerance: float, objectives: np.ndarray) -> float:
+def _by_sweeps(
+    form: Form, weights: np.ndarray, plan: np.ndarray, limit_price: np.ndarray, tolerance: float, objectives: np.ndarray
+) -> float:
     fleet_kw = np.empty(len(form.base_kw))
     sum_by_slot(form, plan, fleet_kw)
-    gap = descend(form, weights, plan, fleet_kw, tolerance, _MOST_SWEEPS)
+    gap, priced = HUGE, False
+    for price in limit_price:
+        priced |= price > 0
+    # Flags are passed as variables, since Numba would compile a callee again for each constant.
+    for number in range(0 if priced else _MOST_SWEEPS):
+        progress = priced_sweep(form, weights, plan, fleet_kw, number, priced, limit_price, 0.0)
+        # The gap costs as much as a sweep, and cannot be small while sweeps still gain much.
+        if progress <= 10 * tolerance:
+            priced = _overloaded(form, fleet_kw)
+            gap = HUGE if priced else duality_gap(form, weights, plan, fleet_kw, limit_price)
+            if priced or gap <= tolerance:
+                break
+    if priced and tolerance >= _FINEST_PRICED_GAP:
+        gap = _by_pricing_the_limit(form, weights, plan, fleet_kw, limit_price, tolerance)
     evaluate(form, plan, fleet_kw, objectives)
-    for slot in range(len(fleet_kw)):
-        if fleet_kw[slot] > form.room_kw[slot] + 1e-9:
-            return 2 * tolerance
     return gap
+
+
+@kernel
+def _by_pricing_the_limit(
+    form: Form, weights: np.ndarray, plan: np.ndarray, fleet_kw: np.ndarray, limit_price: np.ndarray, tolerance: float
+) -> float:
+    """The method of multipliers: overloaded slots get dearer after each sweep.
+
+    Its plans only approach the limit, so a copy of each is swept inside it, and that copy has to earn the certificate.
+    """
+    slots, cells = len(fleet_kw), len(plan)
+    penalty = _PENALTY * _typical_curvature(form, weights, fleet_kw) / np.sqrt(len(form.first_slot))
+    loose, loose_kw = plan.copy(), fleet_kw.copy()
+    for number in range(_MOST_PRICED_SWEEPS):
+        priced_sweep(form, weights, loose, loose_kw, number, number < 0, limit_price, penalty)
+        for slot in range(slots):
+            limit_price[slot] = max(limit_price[slot] + penalty * (loose_kw[slot] - form.room_kw[slot]), 0.0)
+            fleet_kw[slot] = loose_kw[slot]
+        for cell in range(cells):
+            plan[cell] = loose[cell]
+        priced_sweep(form, weights, plan, fleet_kw, number + _MOST_PRICED_SWEEPS, number >= 0, limit_price, 0.0)
+        if not _overloaded(form, fleet_kw):
+            gap = duality_gap(form, weights, plan, fleet_kw, limit_price)
+            if gap <= tolerance:
+                return gap
+    return HUGE
+
+
+@kernel
+def _typical_curvature(form: Form, weights: np.ndarray, fleet_kw: np.ndarray) -> float:
+    """How much marginal costs differ between slots, for each kW that a car can move."""
+    slots = len(fleet_kw)
+    load_kw = cost = load_spread_kw = cost_spread = slopes = caps_kw = 0.0
+    for slot in range(slots):
+        load_kw += (form.base_kw[slot] + fleet_kw[slot]) / slots
+        cost += form.cost_per_kw[slot] / slots
+    for slot in range(slots):
+        load_spread_kw += abs(form.base_kw[slot] + fleet_kw[slot] - load_kw) / slots
+        cost_spread += abs(form.cost_per_kw[slot] - cost) / slots
+    for cell in range(len(form.cap_kw)):
+        slopes += form.satisfaction_per_kw[cell]
+        caps_kw += form.cap_kw[cell]
+    spread = 2 * weights[0] / slots * load_spread_kw + weights[1] * cost_spread
+    return (spread * len(form.cap_kw) + weights[2] * slopes) / max(caps_kw, 1e-9)
+
+
+@kernel
+def _overloaded(form: Form, fleet_kw: np.ndarray) -> bool:
+    over = False
+    for slot in range(len(fleet_kw)):
+        over |= fleet_kw[slot] > form.room_kw[slot] * (1 + 1e-13) + 1e-9
+    return over
