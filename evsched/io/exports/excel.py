@@ -116,7 +116,7 @@ def _summary(book: _Book, run: Run, label: int) -> None:
 
 def _table(book: _Book, name: str, table: pd.DataFrame) -> None:
     """A header, then a row a record. The columns are those of the CSV file, so the readers know them."""
-    sheet, header = book.sheet(name), book.style(**_HEADER)
+    sheet = book.sheet(name)
     columns: dict[str, tuple[list[Any], str]] = {}
     for title, values in table.items():
         if values.dtype.kind == "M":
@@ -128,9 +128,10 @@ def _table(book: _Book, name: str, table: pd.DataFrame) -> None:
             pattern = {"f": _NUMBERS.get(title, "#,##0.000"), "O": "@"}.get(values.dtype.kind, "General")
             columns[title] = values.tolist(), pattern
     for number, (title, (cells, pattern)) in enumerate(columns.items()):
-        width = max(_width(cells, pattern), len(title) + 4)  # the filter's button takes room too
-        sheet.set_column(number, number, width, book.style(num_format=pattern))
-        book.write(sheet, 0, number, title, header)
+        width = max(_width(cells, pattern), len(title) + 5)  # the filter's button takes room too
+        side = {"align": "left"} if pattern.startswith(("@", _DATE)) else {"align": "right", "indent": 2}
+        sheet.set_column(number, number, width, book.style(num_format=pattern, **side))
+        book.write(sheet, 0, number, title, book.style(**_HEADER, **side))
     for row, record in enumerate(zip(*(cells for cells, _ in columns.values()), strict=True), 1):
         for number, value in enumerate(record):
             book.write(sheet, row, number, value)
@@ -158,6 +159,8 @@ def _schedule(book: _Book, problem: Problem, plan: np.ndarray) -> None:
         for column, value in enumerate((power_kw + 0.0).tolist(), int(problem.first_slot[car]) + 1):
             sheet.write_number(row, column, value)
     sheet.freeze_panes(len(heads), 1)
+    sheet.repeat_rows(0, len(heads) - 1)
+    sheet.repeat_columns(0)
     most_kw = float(problem.cars.max_kw.max())
     shades = {"min": (-most_kw, "#E69F00"), "mid": (0, "#F1F2F4"), "max": (2 * most_kw, PLAN)}  # pale enough to read on
     scale: dict[str, Any] = {"type": "3_color_scale"}
@@ -178,4 +181,4 @@ def _width(cells: list[Any], pattern: str) -> int:
         return min(max(len(text.encode()) for text in cells), 40) + 2
     if pattern.startswith(_DATE):
         return len(pattern) + 2
-    return len(f"{-np.abs(np.nan_to_num(np.array(cells, float))).max():,.4f}") + 1
+    return len(f"{-np.abs(np.nan_to_num(np.array(cells, float))).max():,.4f}") + 3

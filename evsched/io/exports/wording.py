@@ -47,7 +47,8 @@ def assumptions(run: Run) -> dict[str, str]:
         "Site limit": _limit(problem),
         "Prices": _prices(problem),
         **_site_options(problem),
-        "Cost": "What charging adds to the site's energy bill. The base load's own bill is not included.",
+        "Cost": f"What the cars{' and the storage' * settings.storage.on} add to the site's bill. "
+        "The base load's own bill is not included.",
         "Satisfaction": f"From 0 to 1, averaged over the drivers: {weight:.0%} for how early the energy comes, and "
         f"{1 - weight:.0%} for how far a car gets from its minimum to what its driver wants.",
         "Uncontrolled": METHODS["uncontrolled"].description,

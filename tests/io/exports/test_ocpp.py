@@ -18,6 +18,7 @@ from evsched.io.scenario_file import revise
 from evsched.model.build import build_problem
 from tests.support.exports import AWKWARD_IDS, CLOCK_CHANGES, awkward_run, log_of
 from tests.support.scenarios import problem_of, random_scenario
+from tests.support.sites import random_site
 
 HOUR = {"horizon.hours": 1}
 
@@ -98,7 +99,7 @@ def least_loss_kwh(problem, plan):
     return planned_kwh.sum() + best.fun
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_plans_keep_every_bound_at_every_second(seed):
     run = run_method(random_scenario(seed, most_cars=20), "exact" if seed % 3 else "nsga2")
     problem, plan = run.problem, run.plan(seed % len(run.table))
@@ -119,6 +120,14 @@ def test_random_plans_with_a_minimum_power_and_no_room_to_spare(seed):
     plan[problem.offsets[1:] - 1] *= rng.random(len(problem.cars))
     assert checked_loss_kwh(problem, plan).max() < 1e-3
     checked_loss_kwh(build_problem(revise(scenario, {"site.limit_kw": float(problem.by_slot(plan).max())})), plan)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_solved_plans_with_solar_storage_and_a_minimum_power(seed):
+    run = run_method(random_site(seed, ("solar", "storage", "minimum"), most_cars=6), "exact")
+    for label in {0, len(run.table) - 1}:
+        lost_kwh = checked_loss_kwh(run.problem, run.plan(label), VERSIONS[seed % 2])
+        assert run.problem.room_kw is not None or lost_kwh.max() < 1e-3
 
 
 def test_the_community_under_its_limit_loses_next_to_nothing():

@@ -1,0 +1,129 @@
+"""The downloads and the link. A file is built only when its button is clicked."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from urllib.parse import urlencode, urljoin
+from zoneinfo import available_timezones
+
+import streamlit as st
+
+from evsched.errors import InputError
+from evsched.io import exports
+from evsched.io.containers import to_zip
+from evsched.io.saved import result_zip, scenario_zip
+from evsched.ui.fields import mirror
+from evsched.ui.fronts import Picked
+from evsched.ui.navigation import link_to
+from evsched.ui.notices import show_notes
+from evsched.ui.text import literal
+from evsched.ui.visitor import Visitor
+
+_ZONE = "export_timezone"
+_TYPES = {
+    "html": "text/html",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
+    "json": "application/json",
+}
+
+
+def for_people(picked: Picked) -> None:
+    run, label = picked.run, picked.label
+    st.markdown("**Send it on**")
+    _offer(
+        "Report (HTML)",
+        partial(exports.report, run, label),
+        f"report-plan-{label}.html",
+        "The finding, charts and assumptions in one file. It opens offline and prints well.",
+        main=True,
+    )
+    _offer(
+        "Workbook (Excel)",
+        partial(exports.workbook, run, label),
+        f"workbook-plan-{label}.xlsx",
+        "A sheet each for the summary, the front, the cars, the schedule and the slots.",
+    )
+    _offer(
+        "Tables (CSV)",
+        lambda: to_zip(exports.csv_files(run, label)),
+        f"tables-plan-{label}.zip",
+        "The front, the cars, the schedule and the slots, as four files in a zip.",
+    )
+
+
+def for_chargers(picked: Picked) -> None:
+    problem, zone = picked.run.problem, None
+    st.markdown("**Send it to chargers**")
+    st.caption("An OCPP `SetChargingProfile` request for each car, in whole watts, as one JSON file.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if problem.clock.start.tz is None:
+            zone = st.session_state.get(_ZONE)
+            choice = mirror("export:zone", zone, partial(st.session_state.__setitem__, _ZONE))
+            st.selectbox("The site's time zone", _zones(), index=None, placeholder="Not set", width=220, **choice)
+        buttons = st.container(horizontal=True, width="content")
+    try:
+        # Rounding is quick, and what it loses or refuses must be known before the click. The file itself can wait.
+        profiles = exports.charging_profiles(problem, picked.plan, zone)
+    except InputError as error:
+        st.info(literal(str(error)))
+        return
+    with buttons:
+        for version in exports.VERSIONS:
+            _button(f"OCPP {version}", partial(profiles.to_json, version), f"ocpp-{version}-plan-{picked.label}.json")
+    show_notes(profiles.notes)
+
+
+def for_later(visitor: Visitor, picked: Picked) -> None:
+    st.markdown("**Keep it**")
+    _offer(
+        "Result (ZIP)",
+        partial(result_zip, picked.run, picked.label),
+        "result.zip",
+        "The scenario, every plan of the front, and your pick.",
+    )
+    _offer(
+        "Scenario (ZIP)",
+        partial(scenario_zip, visitor.scenario),
+        "scenario.zip",
+        "Only the inputs. Both files hold any data that you uploaded, in full.",
+    )
+    link_to("scenario", "Open a saved file")
+
+
+def as_link(visitor: Visitor) -> None:
+    st.markdown("**Share a link**")
+    query = visitor.link_query()
+    if query is None:
+        st.markdown(
+            "There is no link, because this scenario uses uploaded data, and a link can hold only settings. "
+            "Send the result file instead: it holds the data too."
+        )
+        return
+    st.caption("It reproduces this scenario and its pick, for anyone who can reach this dashboard.")
+    # Relative to this page, so that it holds behind a proxy or under a base path.
+    st.container(key="link").code(f"{urljoin(st.context.url or '/', '.')}?{urlencode(query)}", None, wrap_lines=True)
+
+
+def _offer(label: str, build: Callable[[], bytes], name: str, words: str, *, main: bool = False) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        _button(label, build, name, width=180, main=main)
+        st.caption(words)
+
+
+def _button(label: str, build: Callable[[], bytes], name: str, *, width: int = 130, main: bool = False) -> None:
+    st.download_button(
+        label,
+        build,
+        f"evsched-{name}",
+        _TYPES[name.rpartition(".")[2]],
+        key=f"export:{label}",
+        on_click="ignore",
+        type="primary" if main else "secondary",
+        icon=":material/download:",
+        width=width,
+    )
+
+
+@cache
+def _zones() -> list[str]:
+    return ["UTC", *sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))]

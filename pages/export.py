@@ -1,0 +1,26 @@
+"""The picked plan as files to send on, and as a link."""
+
+import streamlit as st
+
+from evsched.ui import export_view
+from evsched.ui.figures import show_finding
+from evsched.ui.fronts import picked_plan
+from evsched.ui.navigation import open_page
+from evsched.ui.picker import pick_controls
+
+visitor = open_page()
+with st.container():
+    picked = picked_plan(visitor)
+pick_controls(visitor, picked, "export")
+show_finding(picked.run.problem, picked.plan)
+
+left, right = st.columns(2, border=True)
+with left:
+    export_view.for_people(picked)
+with right:
+    export_view.as_link(visitor)
+left, right = st.columns(2, border=True)
+with left:
+    export_view.for_later(visitor, picked)
+with right:
+    export_view.for_chargers(picked)

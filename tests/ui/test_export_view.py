@@ -1,0 +1,32 @@
+from streamlit.testing.v1 import AppTest
+
+from evsched.ui.visitor import Visitor
+from tests.support.exports import awkward_run, every_option_run
+from tests.support.scenarios import ROOT
+
+
+def export_page(run):
+    visitor = Visitor()
+    visitor.use_result(run, 0)
+    app = AppTest.from_file(ROOT / "pages" / "export.py", default_timeout=120)
+    app.session_state["visitor"], app.session_state["routed"] = visitor, True
+    assert not app.run().exception
+    return app
+
+
+def buttons(app):
+    return {button.proto.label for button in app.get("download_button")}
+
+
+def test_uploaded_data_has_every_download_but_no_link():
+    app = export_page(awkward_run())
+    assert len(buttons(app)) == 7
+    assert not app.code
+    assert any("no link, because this scenario uses uploaded data" in text.value for text in app.markdown)
+
+
+def test_a_plan_that_discharges_says_why_it_has_no_profiles():
+    app = export_page(every_option_run())
+    assert "cannot express" in app.info[0].value
+    assert buttons(app) == {"Report (HTML)", "Workbook (Excel)", "Tables (CSV)", "Result (ZIP)", "Scenario (ZIP)"}
+    assert "v2g.share=1" in app.code[0].value
