@@ -9,7 +9,7 @@ import pandas as pd
 
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import Run, run_method
-from evsched.analysis.tables import car_table, schedule_matrix
+from evsched.analysis.tables import car_table, schedule_matrix, slot_table
 from evsched.errors import InputError
 from evsched.io.saved import load_run, load_scenario, save_run
 from evsched.model.scenario import Scenario
@@ -57,12 +57,16 @@ class Result:
         return Pick(name, min_satisfaction, max_cost, max_peak_kw).on(self._run)
 
     def schedule(self, plan: int | None = None) -> pd.DataFrame:
-        """Power in kW: a row a car in input order, a column a slot."""
+        """Power in kW: a row a car in input order, a column a slot. It is negative where a car discharges."""
         return schedule_matrix(self._run.problem, self._run.plan(self._label(plan)))
 
     def vehicles(self, plan: int | None = None) -> pd.DataFrame:
         """A row a car: its stay, its demand, and its energy, cost and satisfaction under the plan."""
         return car_table(self._run.problem, self._run.plan(self._label(plan)))
+
+    def slots(self, plan: int | None = None) -> pd.DataFrame:
+        """A row a slot: base load, price and the feeder's load, with solar, storage, discharge and export if any."""
+        return slot_table(self._run.problem, self._run.plan(self._label(plan)))
 
     def save(self, path: str | os.PathLike[str], plan: int | None = None) -> None:
         """Write the result folder, or one file if `path` ends in `.zip`. Every plan is kept; the tables show `plan`."""

@@ -54,6 +54,7 @@ class Replay:
         table["score"] = score = (to_minimise(table) - self.scale.ideal) @ self.weights
         gain = pd.Series(score[0] - score, table.index)
         table["gain_kept"] = gain / gain["hindsight"] if gain["hindsight"] > 1e-4 else np.nan
+        table.loc[_breaks_more(table), "gain_kept"] = np.nan
         return table
 
     @cached_property
@@ -62,17 +63,10 @@ class Replay:
         table, problem = self.table, self.happened
         shares = ", ".join(f"{share:.3g}" for share in self.shares)
         notes = [f"The controller's weights on the scaled variance, cost and satisfaction are {shares}."]
-        extra = table - table.loc["hindsight"]
-        if (short_kwh := table.loc["live", "below_minimum_kwh"]) > 0:
-            count = np.count_nonzero(shortfall_kwh(problem, self.plans["live"]))
+        if _breaks_more(table).any():
             notes.append(
-                f"Under live control, {count:,} car(s) miss their minimum by {short_kwh:,.2f} kWh in all; with "
-                f"hindsight it is {table.loc['hindsight', 'below_minimum_kwh']:,.2f} kWh."
-            )
-        if (extra[["below_minimum_kwh", "overload_kwh"]] > _NOTICEABLE_KWH).any(axis=None):
-            notes.append(
-                "The score charges nothing for a missed minimum or for overload, so a strategy with more of either "
-                "than hindsight has can seem to beat it."
+                "The score charges nothing for a missed minimum or for overload, so a strategy that has more of either "
+                "than hindsight gets no share of its gain."
             )
         if not problem.plain:
             notes.append("Where the options are not convex, hindsight is a repaired plan and not a proven optimum.")
@@ -81,22 +75,31 @@ class Replay:
     @property
     def finding(self) -> str:
         """How live control did, in a sentence or two."""
-        live, blind = self.table.loc["live"], self.table.loc["blind"]
-        if live["below_minimum_kwh"] > self.table.loc["hindsight", "below_minimum_kwh"] + _NOTICEABLE_KWH:
-            words = "Live control leaves cars short that hindsight would have served."
-        elif np.isnan(live["gain_kept"]):
-            words = "At these weights, even hindsight scores no better than charging at once."
-        else:
-            words = f"Live control keeps {live['gain_kept']:z.1%} of what hindsight gains over charging at once."
-        for column, what in (
-            ("overload_kwh", "draws {} over the limit"),
-            ("below_minimum_kwh", "misses minimums by {}"),
-        ):
-            if max(live[column], blind[column]) > _NOTICEABLE_KWH:
-                words += (
-                    f" It {what.format(f'{live[column]:,.1f} kWh')} (the day-ahead plan: {blind[column]:,.1f} kWh)."
-                )
-        return words
+        kept, sentences = self.table.loc["live", "gain_kept"], []
+        over, short = self.table["overload_kwh"], self.table["below_minimum_kwh"]
+        if not np.isnan(kept):
+            sentences.append(f"Live control keeps {kept:z.1%} of what hindsight gains over charging at once.")
+        if over["live"] > _NOTICEABLE_KWH:
+            sentences.append(
+                f"The site draws {over['live']:,.1f} kWh over the limit, against {over['blind']:,.1f} under the "
+                "day-ahead plan."
+            )
+        elif over["blind"] > _NOTICEABLE_KWH:
+            sentences.append(
+                f"The controller holds the limit, which the day-ahead plan breaks by {over['blind']:,.1f} kWh."
+            )
+        if short[["live", "blind"]].max() > _NOTICEABLE_KWH:
+            sentences.append(
+                f"Cars miss their minimums by {short['live']:,.1f} kWh under live control, {short['blind']:,.1f} under "
+                f"the day-ahead plan and {short['hindsight']:,.1f} with hindsight."
+            )
+        return " ".join(sentences) or "At these weights, even hindsight scores no better than charging at once."
+
+
+def _breaks_more(table: pd.DataFrame) -> pd.Series:
+    """Which strategies, the baseline aside, miss more minimums or overload the site more than hindsight does."""
+    faults_kwh = table[["below_minimum_kwh", "overload_kwh"]]
+    return (faults_kwh > faults_kwh.loc["hindsight"] + _NOTICEABLE_KWH).any(axis=1) & (table.index != "uncontrolled")
 
 
 def weights_of_plan(front: pd.DataFrame, label: int) -> tuple[float, ...]:

@@ -8,6 +8,14 @@ from tests.support.scenarios import random_scenario, scenario_of
 
 OPTIONS = ("solar", "storage", "v2g", "v2h", "demand", "minimum")
 SLACK = 2e-4
+EVERYTHING = {
+    "solar.installed_kw": 600,
+    "storage.capacity_kwh": 100,
+    "v2g.share": 1,
+    "tariff.feed_in_price": 0.2,
+    "tariff.demand_charge": 1.5,
+    "chargers.min_kw": 1.38,
+}
 
 
 def random_site(seed, options=None, most_cars=16):

@@ -77,9 +77,11 @@ def minimise(site: Site, aim: Aim, choices: Choices | None = None, exporting: np
         np.zeros(len(wait)), (np.arange(len(wait)), wait, 1), (row[owner[cells[counted]]], flows[counted], -area)
     )
     # Both at once is at best a split of the slot. Saying so for the storage tightens the bound for a few rows.
-    both, at_in, at_out = np.intersect1d(ins, outs[site.is_storage[owner[outs]]], return_indices=True)
+    both = np.intersect1d(ins, outs[site.is_storage[owner[outs]]])
     rows = np.arange(len(both))
-    qp.at_most(highest[both], (rows, charge[at_in], 1), (rows, discharge[np.searchsorted(outs, both)], 1))
+    qp.at_most(
+        highest[both], (rows, charge[np.searchsorted(ins, both)], 1), (rows, discharge[np.searchsorted(outs, both)], 1)
+    )
 
     solution = qp.solve(typical)
     if solution is None:

@@ -25,7 +25,7 @@ def site_front(problem: Problem, watch: Watch, plans: int = PLANS) -> Front:
     notes = limit_notes(problem, planner.anchored, 1 / planner.size, watch)
     extremes = planner.extremes()
 
-    def solve(weights: np.ndarray, start: np.ndarray) -> Optimum:
+    def solve(weights: np.ndarray, *guesses: object) -> Optimum:
         # The trace asks again for an extreme with a wide gap, which would only repeat the work. After a stop, a plan
         # that it already has ends the batch at once.
         for known in extremes.optima:

@@ -88,11 +88,13 @@ def limit_notes(problem: Problem, found: Anchored, weights: np.ndarray, watch: W
             notes[-1] += f" Discharge cuts the overload to at most {left_kw.max():,.1f} kW."
     missing_kwh = problem.low_kwh - found.low_kwh
     if (short := missing_kwh > TOLERANCE).any():
+        doubt = " in any plan found with the minimum power" if found.site.least_kw.any() else ""
         smallest_kw = _smallest_limit_kw(problem, missing_kwh.sum(), weights, watch)
         notes.append(
-            f"The {limit} cannot cover every car's minimum: {short.sum():,} car(s) miss about "
-            f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays and chargers allow. "
-            f"The smallest limit found that would do is {smallest_kw:,.1f} kW."
+            f"The {limit} cannot cover every car's minimum{doubt}: "
+            f"{short.sum():,} car(s) miss about "
+            f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays and chargers "
+            f"allow. The smallest limit found that would do is {smallest_kw:,.1f} kW."
         )
     return tuple(notes)
 

@@ -79,8 +79,8 @@ def _choices(site: Site, plan: np.ndarray) -> Choices:
     least_kw, cells = site.least_kw.copy(), np.arange(len(plan))
     charging = (plan > 0) | ((plan == 0) & (least_kw == 0))
     last = np.maximum.reduceat(np.where(plan != 0, cells, -1), site.offsets[:-1])
-    # A car that ends at full power may finish in the next slot.
-    runs_on = (last >= 0) & (last + 1 < site.offsets[1:]) & (plan[last] >= site.charge_kw[last] - _SAME_KW)
+    # A car that ends above the minimum power may finish in the next slot.
+    runs_on = (last >= 0) & (last + 1 < site.offsets[1:]) & (plan[last] > least_kw[last] + _SAME_KW)
     last += runs_on & (plan[last] > 0)
     charging[last[runs_on & (plan[last] == 0)]] = True
     least_kw[last[last >= 0]] = 0

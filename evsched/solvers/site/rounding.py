@@ -31,9 +31,13 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
         ]
     )
     target = site.running(stored_kw)
+    # Where the limit binds, room that goes unused is lost, and nobody can count on more than the relaxed share.
+    crowded = site.idle_kw + site.by_slot(wish) + site.least_kw.max() > site.top_kw
+    catch_up = np.maximum(site.least_kw - wish, 0) * (wish > 0) * ~crowded[site.slot]
+    path = np.array([target, target - ahead(catch_up)])
     order = np.argsort(site.slot, kind="stable")
     starts = np.searchsorted(site.slot[order], np.arange(len(site.idle_kw) + 1))
-    return _walk(site, owner, order, starts, wish, target, corridor, target[last].clip(site.low, site.high))
+    return _walk(site, owner, order, starts, wish, path, corridor, crowded, target[last].clip(site.low, site.high))
 
 
 @kernel
@@ -43,10 +47,12 @@ def _walk(
     order: np.ndarray,
     starts: np.ndarray,
     wish: np.ndarray,
-    target: np.ndarray,
+    path: np.ndarray,
     corridor: np.ndarray,
+    crowded: np.ndarray,
     goal: np.ndarray,
 ) -> np.ndarray:
+    """`path` holds the relaxed level after each cell, and the level below which the minimum power cannot catch up."""
     plan, level, finished = np.zeros(len(wish)), np.zeros(len(goal)), np.zeros(len(goal), np.bool_)
     # For each cell: the least and the most signed power that keep to the corridor, and how far the car lags.
     lowest, highest, lag = np.zeros(len(wish)), np.zeros(len(wish)), np.zeros(len(wish))
@@ -61,11 +67,12 @@ def _walk(
             deepest = max(min(_power(site.floor[car] - now, trip), 0.0), -site.discharge_kw[cell])
             highest[cell] = max(min(_power(corridor[1, cell] - now, trip), site.charge_kw[cell]), deepest)
             lowest[cell] = min(max(_power(corridor[0, cell] - now, trip), deepest), highest[cell])
-            lag[cell] = _power(target[cell] - now, trip)
+            lag[cell] = _power(path[0, cell] - now, trip)
             before = plan[cell - 1] if cell > site.offsets[car] else 0.0
             after = wish[cell + 1] if cell + 1 < site.offsets[car + 1] else 0.0
             least = site.least_kw[cell]
-            power = _runnable(_liked(wish[cell], lag[cell], least, before, after), least, lowest[cell], highest[cell])
+            power = _liked(wish[cell], lag[cell], least, before, after, now < path[1, cell] - least / 2)
+            power = _runnable(power, least, lowest[cell], highest[cell])
             rest = _power(goal[car] - now, trip)
             ends_here = corridor[1, cell] <= site.high[car] + _TINY and rest * wish[cell] > 0 and wish[cell] > 0
             if _TINY < abs(power) < least - _TINY or (ends_here and rest < least and (before > 0 or after == 0)):
@@ -76,8 +83,16 @@ def _walk(
         drawn_kw += _take_turns(site, cells, plan, wish, lag, lowest, highest, finished, owner, wished_kw - drawn_kw)
         load_kw = site.idle_kw[slot] + drawn_kw
         for _ in range(2):
-            load_kw += _shed(site, cells, plan, highest, -1.0, site.bottom_kw[slot] - load_kw)
-            load_kw -= _shed(site, cells, plan, lowest, 1.0, load_kw - site.top_kw[slot])
+            load_kw += _shed(site, cells, plan, highest, lag, -1.0, site.bottom_kw[slot] - load_kw)
+            load_kw -= _shed(site, cells, plan, lowest, lag, 1.0, load_kw - site.top_kw[slot])
+        if crowded[slot] and len(cells):
+            behind_kw = site.idle_kw[slot] - load_kw + site.least_kw[cells].max() / 2
+            for cell in cells:
+                behind_kw += lag[cell]
+                highest[cell] = (
+                    0.0 if finished[owner[cell]] else min(highest[cell], goal[owner[cell]] - level[owner[cell]])
+                )
+            load_kw += _fill(site, cells, plan, wish, lag, highest, min(site.top_kw[slot] - load_kw, behind_kw))
         for cell in cells:  # what is still over the top is base load, which only discharge can take away
             power = max(min(plan[cell] - load_kw + site.top_kw[slot], -site.least_kw[cell]), lowest[cell])
             if load_kw > site.top_kw[slot] + _TINY and power <= min(plan[cell], -site.least_kw[cell]):
@@ -96,13 +111,15 @@ def _power(stored: float, round_trip: float) -> float:
 
 
 @kernel
-def _liked(wish: float, lag: float, least: float, before: float, after: float) -> float:
+def _liked(wish: float, lag: float, least: float, before: float, after: float, due: bool) -> float:
     """The power that follows the relaxed plan best. Below the minimum, a charger keeps doing what it did."""
     sign = 1.0 if wish > 0 else -1.0
     if wish == 0:
         return 0.0
     if abs(wish) >= least - _TINY:
         return sign * max(sign * lag, least)
+    if due and wish > 0:
+        return least
     if sign * before > 0:
         runs = sign * lag > -_DRIFT * least if sign * after > 0 else sign * lag > least / 2
     else:
@@ -158,7 +175,39 @@ def _take_turns(
 
 
 @kernel
-def _shed(site: Site, cells: np.ndarray, plan: np.ndarray, needed: np.ndarray, sign: float, excess_kw: float) -> float:
+def _fill(
+    site: Site, cells: np.ndarray, plan: np.ndarray, wish: np.ndarray, lag: np.ndarray, most: np.ndarray, room_kw: float
+) -> float:
+    """Hand out `room_kw` to the cars that lag most, and return how much they take."""
+    taken_kw, tried = 0.0, np.zeros(len(cells), np.bool_)
+    while taken_kw < room_kw - _TINY:
+        best = -1
+        for index, cell in enumerate(cells):
+            wants = (
+                site.least_kw[cell] > 0
+                and plan[cell] >= 0
+                and (wish[cell] > 0 or (wish[cell] == 0 and lag[cell] > site.least_kw[cell]))
+            )
+            if (
+                wants
+                and not tried[index]
+                and (best < 0 or lag[cell] - plan[cell] > lag[cells[best]] - plan[cells[best]])
+            ):
+                best = index
+        if best < 0:
+            break
+        tried[best], cell = True, cells[best]
+        power = min(plan[cell] + room_kw - taken_kw, most[cell])
+        if power >= max(site.least_kw[cell], plan[cell]):
+            taken_kw += power - plan[cell]
+            plan[cell] = power
+    return taken_kw
+
+
+@kernel
+def _shed(
+    site: Site, cells: np.ndarray, plan: np.ndarray, needed: np.ndarray, lag: np.ndarray, sign: float, excess_kw: float
+) -> float:
     """Take `excess_kw` of charging (sign 1) or discharging (-1) out of a slot, and return how much went.
 
     First turn down to what is needed, then stop those who need nothing, then turn down, and then stop, anyone.
@@ -171,7 +220,7 @@ def _shed(site: Site, cells: np.ndarray, plan: np.ndarray, needed: np.ndarray, s
                 need, least = sign * needed[cell], site.least_kw[cell]
                 keep = max(need, least) if stage == 0 else least if stage == 2 else 0.0
                 gives = sign * plan[cell] > keep + _TINY and not (stage == 1 and need > _TINY)
-                if gives and (best < 0 or need < sign * needed[best]):
+                if gives and (best < 0 or (need, sign * lag[cell]) < (sign * needed[best], sign * lag[best])):
                     best, best_keep = cell, keep
             if best < 0:
                 break

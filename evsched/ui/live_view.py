@@ -1,0 +1,76 @@
+"""Playing the visitor's day in the background, and showing it."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from evsched.charts.live import replay_chart
+from evsched.charts.style import clock_labels
+from evsched.io.containers import to_zip
+from evsched.io.replay_files import comparison_text, replay_files
+from evsched.live.replay import Replay, replay_day
+from evsched.live.surprises import Surprises
+from evsched.model.objectives import load_kw
+from evsched.ui import jobs
+from evsched.ui.notices import show_notes
+from evsched.ui.text import literal
+from evsched.ui.visitor import Visitor
+
+_JOB = "replay"
+
+
+def played_day(visitor: Visitor, surprises: Surprises, shares: tuple[float, ...]) -> Replay | None:
+    """The replay of today's inputs. Until there is one: its progress, or a button to start again after a stop."""
+    inputs = (visitor.problem, surprises, shares)
+    job = visitor.jobs.get(_JOB)
+    if job is None or job.inputs != inputs:
+        job = jobs.start(visitor.jobs, _JOB, "Playing the day", partial(replay_day, *inputs), inputs)
+        job.done.wait(0.7)
+    ended = job.done.is_set()
+    if jobs.follow(job):
+        return job.outcome
+    if ended and not job.error:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "Play the day", type="primary", icon=":material/play_arrow:", on_click=visitor.jobs.pop, args=[_JOB]
+            )
+            st.caption("Stopped before the end of the day, so there is nothing to compare.")
+    return None
+
+
+def show_replay(visitor: Visitor, replay: Replay) -> None:
+    st.container(key="finding").markdown(literal(replay.finding))
+    row = st.container(horizontal=True)
+    with row.container(width=750, gap=None):  # fixed widths, so that the table goes below on a narrow screen
+        _timeline(replay)
+    with row.container(width=600):
+        table = comparison_text(replay)
+        st.dataframe(table, height="content", column_config={name: {"alignment": "right"} for name in table})
+        st.download_button(
+            "What really happened (ZIP)",
+            lambda: to_zip(replay_files(visitor.scenario, replay)),
+            "replay.zip",
+            "application/zip",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+    show_notes([*replay.notes, *replay.happened.notes])
+
+
+@st.fragment
+def _timeline(replay: Replay) -> None:
+    problem, plan = replay.happened, replay.plans["live"]
+    clock, chart = problem.clock, st.container()
+    # A slider finds its place by label, so those must differ even where a clock time comes twice.
+    labels = clock_labels(clock, clock.edges_h[:-1])
+    names = [f"{label} (slot {slot + 1})" for slot, label in enumerate(labels)]
+    slot = st.select_slider("Step through the day", range(clock.slots), clock.slots - 1, names.__getitem__)
+    chart.altair_chart(replay_chart(replay, slot + 1, height=340))
+    power_kw = problem.car_kw(plan)[problem.cell_slot == slot]
+    discharging = f", {np.sum(power_kw < -1e-3):,} discharge" if problem.settings.v2g.on else ""
+    st.container(key="moment").caption(
+        f"At {labels[slot]} the controller has seen {np.sum(problem.first_slot <= slot):,} of {len(problem.cars):,} "
+        f"cars. {len(power_kw):,} are plugged in{discharging} and {np.sum(power_kw > 1e-3):,} charge; the load is "
+        f"{load_kw(problem, plan)[slot]:z,.0f} kW."
+    )

@@ -1,0 +1,23 @@
+"""Play the day slot by slot, with surprises, and see what a controller that cannot see ahead makes of it."""
+
+import streamlit as st
+
+from evsched.ui.live_form import controller_weights, surprises_form, weights_switch
+from evsched.ui.live_view import played_day, show_replay
+from evsched.ui.navigation import open_page
+from evsched.ui.scenario_form import preset_box
+
+visitor = open_page()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    st.subheader(
+        "Live control",
+        anchor=False,
+        help="The controller learns of a car when it plugs in, plans again in every slot, and applies the first step.",
+    )
+    preset_box(visitor, "live", width=180)
+    picked_weights = weights_switch()
+surprises = surprises_form(visitor.problem)
+with st.container():
+    replay = played_day(visitor, surprises, controller_weights(visitor, picked_weights))
+if replay:
+    show_replay(visitor, replay)
