@@ -1,6 +1,7 @@
 """What the study commands share: the workers, the store of finished cases, progress and output."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -31,28 +32,35 @@ def conduct(
     scenarios = {source: scenario_from(source, assignments) for source in sources}
     if out and (out / RESULTS_NAME).exists() and not (out / STORE_NAME).exists():
         raise InputError(f"--out: {str(out)!r} holds a {RESULTS_NAME} that is not a study's. Choose another folder.")
-    found, errors = {}, console(stderr=True)
-    with local_processes() if scheduler is None else cluster(scheduler) as pool:
-        name = digest_of([work.func.__name__, work.keywords, [scenario_digest(one) for one in scenarios.values()]])
-        store = CaseStore(out / STORE_NAME) if out else scratch_store(name)
-        for source, scenario in scenarios.items():
-            try:
-                with progress_bar(source) as watch:
-                    found[source] = work(scenario, Runner(watch, {} if store is None else store, pool))
-            except StoppedError as stopped:
-                errors.print(stopped, "Run the same command to carry on." if store else "Give --out to keep them.")
-                raise typer.Exit(_INTERRUPTED) from None
-            except InputError as error:
-                raise InputError(f"{source}: {error}") if len(scenarios) > 1 else error from None
+    name = digest_of([work.func.__name__, work.keywords, [scenario_digest(one) for one in scenarios.values()]])
+    store, errors = CaseStore(out / STORE_NAME) if out else scratch_store(name), console(stderr=True)
+    found: dict[str, Found] = {}
+    try:
+        with local_processes() if scheduler is None else cluster(scheduler) as pool:
+            for source, scenario in scenarios.items():
+                with progress_bar(source) as watch, _named(source if len(scenarios) > 1 else None):
+                    found[source] = work(scenario, Runner(watch, store or {}, pool))
+    except StoppedError as stopped:
+        errors.print(f"{stopped} {'Run the same command to carry on' if store else 'Give --out to keep them'}.")
+        raise typer.Exit(_INTERRUPTED) from None
+    finally:
+        if store and not out and (store.is_empty or len(found) == len(scenarios)):
+            store.path.unlink(missing_ok=True)
     if store and store.reused:
         errors.print(f"{store.reused:,} case(s) were already finished.")
     if out:
         results = pd.concat({source: one.report().results for source, one in found.items()}, names=["scenario"])
         write_file(out / RESULTS_NAME, to_csv(results.reset_index("scenario").reset_index(drop=True)))
         errors.print(f"Saved to {out / RESULTS_NAME}")
-    elif store:
-        store.path.unlink(missing_ok=True)
     return found
+
+
+@contextmanager
+def _named(source: str | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") if source else error from None
 
 
 def print_reports(found: Mapping[str, Study]) -> None:

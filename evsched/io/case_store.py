@@ -17,7 +17,7 @@ STORE_NAME = "cases.jsonl"
 class CaseStore:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.reused = 0
+        self.reused, self.is_empty = 0, True
         self._outcomes: dict[str, dict[str, Any]] = {}
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -37,6 +37,7 @@ class CaseStore:
         self._outcomes = {
             str(entry.get("key")): entry["outcome"] for entry in entries if isinstance(entry.get("outcome"), dict)
         }
+        self.is_empty = not self._outcomes
         if not data.endswith(b"\n"):
             self._append("")
 
@@ -46,6 +47,7 @@ class CaseStore:
 
     def __setitem__(self, key: str, outcome: dict[str, Any]) -> None:
         self._append(json.dumps({"key": key, "outcome": outcome}))
+        self.is_empty = False
 
     def _append(self, line: str) -> None:
         try:

@@ -65,8 +65,8 @@ class Capacity:
 
     def report(self) -> Report:
         finding = (
-            f"Under {self.limit_kw:,.10g} kW, {PERCENT}% of random fleets fit with {self.text('uncontrolled')} cars "
-            f"uncontrolled, and with {self.text('orderly')} cars charged in an orderly way."
+            f"Under {self.limit_kw:,.10g} kW there is room for {self.text('uncontrolled')} cars uncontrolled, and for "
+            f"{self.text('orderly')} with orderly charging, in {PERCENT}% of random fleets."
         )
         table = pd.DataFrame(
             {

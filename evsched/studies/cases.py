@@ -31,7 +31,16 @@ class Case:
 
 def run_batch(cases: Sequence[Case], stop: Event | None = None) -> list[Outcome]:
     watch = Watch(stop=stop or Event())
-    return [case.work(varied(case.scenario, case.changes), watch, *case.arguments) for case in cases]
+    return [_rounded(case.work(varied(case.scenario, case.changes), watch, *case.arguments)) for case in cases]
+
+
+def _rounded(data: Any) -> Any:
+    """To eight digits. The last few of a compiled kernel's sixteen can differ from one process to the next."""
+    if isinstance(data, dict):
+        return {name: _rounded(value) for name, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_rounded(value) for value in data]
+    return float(f"{round(data, 7):z.8g}") if isinstance(data, float) else data
 
 
 def varied(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:

@@ -1,13 +1,13 @@
 """Pinned plans, side by side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.headline import FIGURES, change_text, headline, saving
+from evsched.analysis.headline import change_text
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import Run
 from evsched.model import keys
@@ -15,6 +15,7 @@ from evsched.model.clock import Clock
 from evsched.model.objectives import load_kw
 from evsched.solvers.methods import method_label
 from evsched.studies.cases import file_digests
+from evsched.studies.report import STUDY_FIGURES, study_figures
 
 _UNUSED = "not used"
 
@@ -47,8 +48,7 @@ def uncontrolled_pin(run: Run) -> Pin:
 
 def _pin(run: Run, method: str, described: str, plan: np.ndarray, front: pd.DataFrame) -> Pin:
     problem, cars = run.problem, len(run.problem.cars)
-    saved, currency = saving(problem, plan), problem.settings.tariff.currency
-    figures = headline(problem, plan) | {"shifted": saved.shifted / cars, "not_delivered": saved.not_delivered / cars}
+    figures, currency = study_figures(problem, plan), problem.settings.tariff.currency
     front = front[["variance_kw2", "satisfaction"]].assign(cost_per_car=front["cost"] / cars)
     inputs = _inputs(run) | {"Method": method_label(method), "Plan": described}
     return Pin(method, inputs, figures, currency, front, problem.clock, load_kw(problem, plan))
@@ -62,25 +62,22 @@ def differing_inputs(pins: Mapping[str, Pin]) -> pd.DataFrame:
 
 def figure_changes(pins: Mapping[str, Pin]) -> pd.DataFrame:
     """A row for each headline figure, and a column a pin, with the change from the first pin."""
-    first, currency = next(iter(pins.values())), shared_currency(pins)
-    split = {"shifted": "Saved a car by shifting", "not_delivered": "Saved a car by not delivering"}
-    money = FIGURES["cost_per_car"]
-    figures = FIGURES | {name: replace(money, label=label) for name, label in split.items()}
+    first, currency = next(iter(pins.values())), _currencies(pins)
 
     def cell(pin: Pin, name: str) -> str:
-        value, figure = pin.figures.get(name, np.nan), figures[name]
+        value, figure = pin.figures.get(name, np.nan), STUDY_FIGURES[name]
         comparable = pin is not first and ("currency" not in figure.unit or pin.currency == first.currency)
         change = change_text(value, first.figures.get(name, np.nan)) if comparable else "n/a"
         return figure.text(value) + ("" if change == "n/a" else f" ({change})")
 
     return pd.DataFrame(
         {"Figure": figure.title(currency)} | {title: cell(pin, name) for title, pin in pins.items()}
-        for name, figure in figures.items()
+        for name, figure in STUDY_FIGURES.items()
         if any(name in pin.figures for pin in pins.values())
     )
 
 
-def shared_currency(pins: Mapping[str, Pin]) -> str:
+def _currencies(pins: Mapping[str, Pin]) -> str:
     return " or ".join(dict.fromkeys(pin.currency for pin in pins.values()))
 
 

@@ -22,11 +22,11 @@ class Example:
         spare_kwh = problem.by_car(problem.cap_kw) * problem.step_h - problem.high_kwh
         return cls(problem, int(((spare_kwh + 1e-6) * problem.high_kwh).argmax()))
 
-    @property
-    def spare_h(self) -> float:
-        """How long it can wait and still finish."""
-        cars, car = self.problem.cars, self.car
-        return max(cars.departure_h[car] - cars.arrival_h[car] - self.problem.high_kwh[car] / cars.max_kw[car], 0)
+    def delay_h(self, share: float) -> float:
+        """This share of the time that it can wait and still finish, in whole slots and at least one."""
+        cars, car, step_h = self.problem.cars, self.car, self.problem.step_h
+        spare_h = cars.departure_h[car] - cars.arrival_h[car] - self.problem.high_kwh[car] / cars.max_kw[car]
+        return float(max(share * spare_h // step_h, 1) * step_h)
 
     def soc_curve(self) -> pd.DataFrame:
         """`energy_kwh, membership`, with points on both sides of each corner."""

@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from evsched.analysis.headline import FIGURES, Figure, headline, saving
 from evsched.errors import InputError
+from evsched.model.feasibility import shortfall_kwh
+from evsched.model.problem import Problem
+
+STUDY_FIGURES = FIGURES | {
+    "shifted_per_car": Figure("Saved a car by shifting", "{:z,.2f}", "{currency}", True),
+    "not_delivered_per_car": Figure("Saved a car by not delivering", "{:z,.2f}", "{currency}"),
+    "short_cars": Figure("Cars under their minimum", "{:z,.1f}", ""),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +40,16 @@ def with_spread(values: Any, pattern: str) -> str:
         return "n/a"
     mean, spread = format(known.mean(), "z" + pattern), format(np.nan_to_num(known.std()), pattern)
     return mean if spread == format(0, pattern) else f"{mean} ± {spread}"
+
+
+def study_figures(problem: Problem, plan: np.ndarray) -> dict[str, float]:
+    """The headline figures, and what lies behind a saving."""
+    saved, cars = saving(problem, plan), len(problem.cars)
+    return headline(problem, plan) | {
+        "shifted_per_car": saved.shifted / cars,
+        "not_delivered_per_car": saved.not_delivered / cars,
+        "short_cars": float((shortfall_kwh(problem, plan) > 0).sum()),
+    }
 
 
 def require_count(name: str, count: int, most: int) -> None:

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.headline import headline, relative_change, saving
+from evsched.analysis.headline import headline, relative_change
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import run_method
 from evsched.model.build import build_problem
-from evsched.model.feasibility import shortfall_kwh
 from evsched.model.objectives import load_kw
 from evsched.model.problem import Problem
 from evsched.model.scenario import Scenario
@@ -19,7 +18,7 @@ from evsched.solvers.site_rules import cheap_minutes, equal_sharing_plan, idle_p
 from evsched.solvers.watch import Watch
 from evsched.studies.cases import Case, Outcome, nth_fleet
 from evsched.studies.published import is_the_studys
-from evsched.studies.report import require_count
+from evsched.studies.report import require_count, study_figures
 from evsched.studies.runner import Runner
 from evsched.studies.size import size_of, typical
 
@@ -114,7 +113,7 @@ def _rule_plans(problem: Problem, balanced: np.ndarray) -> dict[str, np.ndarray]
 
 
 def _figures(problem: Problem, strategy: str, plan: np.ndarray) -> dict[str, float]:
-    now, before = headline(problem, plan), headline(problem, problem.uncontrolled_kw)
+    now, before = study_figures(problem, plan), headline(problem, problem.uncontrolled_kw)
     grid = {
         "peak_kw": now["peak_kw"],
         "peak_over_base_pct": 100 * relative_change(now["peak_kw"], float(problem.idle_kw.max())),
@@ -122,15 +121,15 @@ def _figures(problem: Problem, strategy: str, plan: np.ndarray) -> dict[str, flo
     }
     if strategy == "base":
         return grid
+    paid = before["cost_per_car"]
     return grid | {
         "variance_cut_pct": -100 * relative_change(now["variance_kw2"], before["variance_kw2"]),
         "cheap_band_peak_kw": float(load_kw(problem, plan)[_cheap_slots(problem)].max()),
         "cost_per_car": now["cost_per_car"],
         "saving_pct": -100 * relative_change(now["cost"], before["cost"]),
-        "not_delivered_pct": 100
-        * relative_change(before["cost"] + saving(problem, plan).not_delivered, before["cost"]),
+        "not_delivered_pct": 100 * relative_change(paid + now["not_delivered_per_car"], paid),
         "satisfaction": now["satisfaction"],
-        "short_cars": float((shortfall_kwh(problem, plan) > 0).sum()),
+        "short_cars": now["short_cars"],
     }
 
 

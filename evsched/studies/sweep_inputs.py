@@ -1,0 +1,101 @@
+"""The inputs that a sweep can vary, and sensible values for them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from evsched.errors import InputError
+from evsched.model import keys
+from evsched.model.build import build_problem
+from evsched.model.objectives import load_kw
+from evsched.model.scenario import Scenario
+from evsched.studies.cases import varied, with_random_fleets
+
+_BAND_PRICE = re.compile(r"tariff\.bands\.(\d+)\.price")
+
+
+@dataclass(frozen=True)
+class Input:
+    title: str
+    value: float | None
+    whole: bool = False
+    low: float = -np.inf
+    high: float = np.inf
+
+
+def numeric_inputs(scenario: Scenario) -> dict[str, Input]:
+    """The keys that a sweep can vary in this scenario. A band's price is `tariff.bands.N.price`, counting from 1."""
+    settings = with_random_fleets(scenario)[0].settings
+    values, skipped = keys.flatten(settings), keys.unused_keys(settings) | {"fleet.seed"}
+    found = {}
+    for key, field in keys.all_fields().items():
+        kinds = {field.annotation, *get_args(field.annotation)}
+        if kinds & {int, float} and key not in skipped and ".reading." not in key:
+            ends = {
+                name: getattr(rule, name) for rule in field.metadata for name in ("ge", "le") if hasattr(rule, name)
+            }
+            low, high = ends.get("ge", -np.inf), ends.get("le", np.inf)
+            found[key] = Input(field.title or key, values[key], int in kinds, low, high)
+    for number, band in enumerate(() if "tariff.bands" in skipped else settings.tariff.bands, 1):
+        found[f"tariff.bands.{number}.price"] = Input(f"Price {band.start}-{band.end}", band.price)
+    return found
+
+
+def suggested_range(scenario: Scenario, key: str) -> tuple[float, float]:
+    """From half to one and a half times the present value, as far as the other settings allow."""
+    given = numeric_inputs(scenario)[key]
+    scenario = with_random_fleets(scenario)[0]
+    if not given.value:  # off or unset, so the site's own size is the guide
+        problem = build_problem(scenario)
+        peak_kw = np.ceil(abs(load_kw(problem, problem.uncontrolled_kw)).max())
+        if key == "site.limit_kw":
+            return max(np.ceil(problem.idle_kw.max()), 0), peak_kw
+        return 0, peak_kw // 2 if key in ("solar.installed_kw", "storage.capacity_kwh") else 1
+
+    def farthest(shares: Sequence[float]) -> float:
+        for share in shares:
+            value = float(np.clip(float(f"{(given.value or 0) * share:.3g}"), given.low, given.high))
+            value = round(value) if given.whole else value
+            try:
+                varied(scenario, change_of(scenario, key, value))
+            except InputError:
+                continue
+            return value
+        return given.value or 0
+
+    low, high = sorted([farthest((0.5, 0.75, 0.9)), farthest((1.5, 1.25, 1.1))])
+    return low, high
+
+
+def evenly(scenario: Scenario, key: str, start: float, end: float, count: int) -> list[float]:
+    """Values from `start` to `end`, each moved to the nearest that a count, or a horizon of whole slots, allows."""
+    values, horizon = np.linspace(start, end, count), scenario.settings.horizon
+    if key == "horizon.step_minutes":
+        steps = np.array([minutes for minutes in range(1, 241) if round(horizon.hours * 60) % minutes == 0])
+        values = steps[np.abs(values[:, None] - steps).argmin(axis=1)]
+    elif key == "horizon.hours":
+        values = (values * 60 / horizon.step_minutes).round() * horizon.step_minutes / 60
+    whole = numeric_inputs(scenario)[key].whole
+    return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
+
+
+def require_input(scenario: Scenario, key: str, genetic: bool) -> Input:
+    inputs = numeric_inputs(scenario)
+    if key not in inputs:
+        if key not in keys.all_fields() and not _BAND_PRICE.fullmatch(key):
+            keys.nest({key: None})  # raises, with the nearest known key
+        raise InputError(f"{key} is not a number that this scenario uses. Vary one of: {', '.join(inputs)}.")
+    if key.startswith("algorithm.") and not genetic:
+        raise InputError(f"{key} matters to genetic methods only. Choose one as the method, such as nsga2-improved.")
+    return inputs[key]
+
+
+def change_of(scenario: Scenario, key: str, value: float) -> dict[str, Any]:
+    if not (match := _BAND_PRICE.fullmatch(key)):
+        return {key: value}
+    bands = keys.flatten(scenario.settings)["tariff.bands"]
+    bands[int(match[1]) - 1]["price"] = value
+    return {"tariff.bands": bands}

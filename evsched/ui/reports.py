@@ -1,0 +1,26 @@
+"""A study's tables, legends and notes."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from evsched.io.csv_tables import to_csv
+from evsched.studies.report import Report
+from evsched.ui.notices import show_notes
+from evsched.ui.text import literal
+
+
+def swatch(colour: str, markdown: str, mark: str = "●") -> str:
+    return f':color[{mark}]{{foreground="{colour}"}} {markdown}'
+
+
+def show_table(table: pd.DataFrame) -> None:
+    st.table(table.map(literal).rename(columns=literal), border="horizontal", hide_index=True)
+
+
+def show_footer(report: Report, name: str) -> None:
+    """The notes, and every run's figures to download."""
+    show_notes(report.notes)
+    csv = partial(to_csv, report.results)
+    st.download_button("Every run (CSV)", csv, f"{name}.csv", "text/csv", on_click="ignore", icon=":material/download:")

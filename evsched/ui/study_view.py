@@ -1,0 +1,101 @@
+"""The two what-if studies: a sweep, and hosting capacity."""
+
+from functools import partial
+
+import streamlit as st
+
+from evsched.analysis.picking import NAMES
+from evsched.charts.studies import capacity_chart, sweep_chart
+from evsched.solvers.methods import METHODS, method_label
+from evsched.studies.capacity import MOST_CARS, hosting_capacity, suggested_limit_kw
+from evsched.studies.report import STUDY_FIGURES
+from evsched.studies.sweep import Sweep, run_sweep
+from evsched.studies.sweep_inputs import evenly, numeric_inputs, suggested_range
+from evsched.ui.desk import Desk
+from evsched.ui.fields import mirror
+from evsched.ui.navigation import link_to
+from evsched.ui.reports import show_footer, show_table
+from evsched.ui.study_jobs import StudyJob
+from evsched.ui.text import literal
+from evsched.ui.visitor import MAX_CELLS, Visitor
+
+_MOST_STEPS = 11
+_MOST_FLEETS = 1000
+
+
+def sweep_study(visitor: Visitor, desk: Desk) -> None:
+    study = StudyJob(visitor, "sweep", "Sweep", _sweep_form(visitor, desk))
+    study.keep_up()
+    if found := study.follow("Run the sweep"):
+        _show_sweep(visitor, desk, found)
+
+
+def _sweep_form(visitor: Visitor, desk: Desk) -> partial[Sweep]:
+    inputs = numeric_inputs(visitor.scenario)
+
+    def vary(key: str) -> None:
+        if key.startswith("algorithm.") != desk.key.startswith("algorithm."):
+            desk.method = "nsga2-improved" if key.startswith("algorithm.") else "exact"
+        desk.key, desk.start, desk.end = key, None, None
+
+    if desk.key not in inputs:
+        vary("fleet.cars")
+    given, (start, end) = inputs[desk.key], suggested_range(visitor.scenario, desk.key)
+    start, end = float(start if desk.start is None else desk.start), float(end if desk.end is None else desk.end)
+    step = 0.05 if max(abs(start), abs(end)) <= 2 and not given.whole else 1.0
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice = mirror("sweep:key", desk.key, vary)
+        st.selectbox("Input to vary", list(inputs), format_func=lambda key: inputs[key].title, width=280, **choice)
+        st.number_input("From", step=step, format="%g", width=130, **desk.bind("start", start))
+        st.number_input("To", step=step, format="%g", width=130, **desk.bind("end", end))
+        st.number_input("Steps", 2, _MOST_STEPS, width=130, **desk.bind("steps"))
+        st.number_input("Random fleets", 1, _MOST_FLEETS, width=130, **desk.bind("sweep_fleets"))
+        with st.popover("Plan", icon=":material/tune:"):
+            st.selectbox("Pick", NAMES, format_func=str.capitalize, **desk.bind("pick"))
+            methods = [method for method in METHODS if method != "uncontrolled"]
+            st.selectbox("Method", methods, format_func=method_label, **desk.bind("method"))
+    values = evenly(visitor.scenario, desk.key, start, end, desk.steps)
+    return partial(run_sweep, key=desk.key, values=values, fleets=desk.sweep_fleets, method=desk.method, pick=desk.pick)
+
+
+def _show_sweep(visitor: Visitor, desk: Desk, found: Sweep) -> None:
+    names = [name for name in STUDY_FIGURES if name in found.results]
+    shown = [name if name in names else names[0] for name in desk.figures]
+
+    def show(place: int, name: str) -> None:
+        desk.figures = (*shown[:place], name, *shown[place + 1 :])
+
+    for place, column in enumerate(st.columns(len(shown), gap="medium")):
+        choice = mirror(f"sweep:figure{place}", shown[place], partial(show, place))
+        column.selectbox(
+            f"Outcome {place + 1}", names, format_func=lambda name: STUDY_FIGURES[name].label, width=280, **choice
+        )
+        column.altair_chart(sweep_chart(found, visitor.problem, shown[place]))
+        column.markdown(literal(found.finding(shown[place])))
+    st.caption("Lines are means. Nine random fleets in ten fall inside the bands.")
+    report = found.report()
+    for tab, table in zip(st.tabs(list(report.tables)), report.tables.values(), strict=True):
+        with tab:
+            show_table(table)
+    show_footer(report, "sweep")
+
+
+def capacity_study(visitor: Visitor, desk: Desk) -> None:
+    limit_kw = float(suggested_limit_kw(visitor.problem) if desk.limit_kw is None else desk.limit_kw)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        about = "For this study only. The base load stays as it is, and the number of cars grows."
+        st.number_input(
+            "Limit (kW)", 0.0, 1e8, step=50.0, format="%g", help=about, width=180, **desk.bind("limit_kw", limit_kw)
+        )
+        st.number_input("Random fleets", 1, _MOST_FLEETS, width=130, **desk.bind("capacity_fleets"))
+        link_to("scenario", "Change the site or its cars")
+    most_cars = min(MOST_CARS, MAX_CELLS // visitor.problem.clock.slots)
+    work = partial(hosting_capacity, limit_kw=limit_kw, fleets=desk.capacity_fleets, most_cars=most_cars)
+    study = StudyJob(visitor, "capacity", "Random fleets", work)
+    study.keep_up()
+    if found := study.follow("Count the cars"):
+        report = found.report()
+        st.container(key="finding").markdown(literal(report.findings[0]))
+        st.altair_chart(capacity_chart(found))
+        show_table(*report.tables.values())
+        show_footer(report, "capacity")

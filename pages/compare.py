@@ -1,0 +1,24 @@
+"""Pinned scenarios and plans, side by side."""
+
+import streamlit as st
+
+from evsched.studies.comparison import pin_of
+from evsched.ui.desk import this_desk
+from evsched.ui.fronts import picked_plan
+from evsched.ui.navigation import open_page
+from evsched.ui.notices import show_input_error, show_notes
+from evsched.ui.picker import pick_controls
+from evsched.ui.pin_view import compared, pin_controls, side_by_side
+from evsched.ui.what_if import what_if_bar
+
+visitor, desk = open_page(show_error=False), this_desk()
+what_if_bar(visitor)
+with st.container():
+    show_input_error(visitor)
+    picked = picked_plan(visitor)
+now = pin_of(picked.run, visitor.pick, picked.label)
+with st.container(horizontal=True, vertical_alignment="center"):
+    pick_controls(visitor, picked, "compare")
+    pin_controls(desk, now)
+side_by_side(desk, compared(desk, now, picked), picked.run.problem)
+show_notes(picked.run.front.notes)

@@ -1,0 +1,45 @@
+"""NSGA-II laid open, for a lecturer at a projector."""
+
+from functools import partial
+
+import streamlit as st
+
+from evsched.solvers.methods import unsupported
+from evsched.studies.ablation import run_ablation
+from evsched.studies.lab import record
+from evsched.ui import lab_view
+from evsched.ui.desk import this_desk
+from evsched.ui.fronts import exact_run
+from evsched.ui.navigation import link_to, open_page
+from evsched.ui.scenario_form import preset_box
+from evsched.ui.study_jobs import StudyJob
+from evsched.ui.text import literal
+
+visitor, desk = open_page(), this_desk()
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    st.subheader("Algorithm lab", anchor=False)
+    lab_view.switches(desk)
+if refusal := unsupported(visitor.problem, "nsga2-improved"):
+    st.warning(literal(f"{refusal} For the lab, choose a preset without those options, or switch them off."))
+    preset_box(visitor, "lab", width=240)
+    link_to("scenario", "All inputs")
+    st.stop()
+
+exact = exact_run(visitor)
+filming = StudyJob(visitor, "film", "Generations", partial(record, on=desk.switches))
+filming.keep_up()
+film = filming.follow("Run the algorithm")
+watch, operate, weigh = st.tabs(["Generations", "Rates and operators", "What each switch is worth"])
+if film:
+    with watch:
+        lab_view.generations(desk, film, exact)
+    with operate:
+        lab_view.operators(desk, film)
+with weigh:
+    st.number_input("Seeds", 1, 20, help="How often each run is repeated.", width=130, **desk.bind("ablation_seeds"))
+    work = partial(run_ablation, on=desk.switches, seeds=desk.ablation_seeds)
+    study = StudyJob(visitor, "ablation", "Runs", work)
+    if found := study.follow(
+        "Flip each switch", "This runs the algorithm as set, and with each switch flipped in turn."
+    ):
+        lab_view.worth(found)

@@ -1,0 +1,52 @@
+"""The model on one page."""
+
+import streamlit as st
+
+from evsched.charts.lab import soc_membership_chart, wait_membership_chart
+from evsched.studies.memberships import Example
+from evsched.ui.desk import this_desk
+from evsched.ui.navigation import link_to, open_page
+
+visitor, desk = open_page("The model"), this_desk()
+problem, example = visitor.problem, Example.of(visitor.problem)
+weight = problem.settings.satisfaction.wait_weight
+st.markdown(
+    rf"A plan gives each of the $N$ = {len(problem.cars):,} cars a power $P_{{it}}$ in each of $T$ = "
+    rf"{problem.clock.slots} slots of $\Delta t$ = {problem.clock.step_minutes} minutes. It has three goals."
+)
+flat, cheap, happy = st.columns(3, border=True)
+flat.markdown("**A flat load**: least variance, with base load $B$")
+flat.markdown(r"$f_1 = \frac1T \sum_t (L_t - \bar L)^2$, where $L_t = B_t + \sum_i P_{it}$")
+cheap.markdown("**A low bill**: least cost, at prices $c$")
+cheap.markdown(r"$f_2 = \sum_t \sum_i c_t \, P_{it} \, \Delta t$")
+happy.markdown(rf"**Satisfied drivers**: the most, with $\omega$ = {weight:g}")
+happy.markdown(r"$f_3 = \frac1N \sum_i \big(\omega \mu_i^{wait} + (1 - \omega) \mu_i^{soc}\big)$")
+
+power, energy, limit = st.columns(3, border=True)
+power.markdown("**Power**: only for the share $s$ of a slot plugged in")
+power.markdown(r"$0 \le P_{it} \le s_{it} P_i^{max}$")
+energy.markdown("**Energy** $E$: as far as the stay allows")
+energy.markdown(r"$E_i^{min} \le E_i = \sum_t P_{it} \Delta t \le E_i^{want}$")
+limit.markdown("**The site limit**, if there is one")
+limit.markdown(r"$\sum_i P_{it} \le \max(0,\ L^{max} - B_t)$")
+
+early, full = st.columns(2, gap="large")
+with early:
+    st.markdown("**Charging early**: the area under a car's energy curve, against charging at once")
+    st.markdown(r"$\mu_i^{wait} = \int E_i(t)\,dt \ \Big/ \int E_i^{once}(t)\,dt$")
+    delay_h = example.delay_h(0.5) if desk.delay_h is None else min(desk.delay_h, example.delay_h(1))
+    membership, course = example.waiting(delay_h)
+    st.altair_chart(wait_membership_chart(example, course))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.slider("Start later by (h)", 0.0, example.delay_h(1), step=problem.step_h, **desk.bind("delay_h", delay_h))
+        st.markdown(rf"$\mu^{{wait}}$ = **{membership:.2f}**")
+with full:
+    st.markdown("**Leaving full**: 0 up to the car's minimum, 1 at what its driver wants")
+    st.markdown(r"$\mu_i^{soc} = (E_i - E_i^{min}) \,/\, (E_i^{want} - E_i^{min})$")
+    st.altair_chart(soc_membership_chart(example))
+    st.caption("Variance is convex and the other two goals are linear, which is why the true front can be computed.")
+    link_to("lab", "Watch an algorithm search for it")
+if not problem.plain:
+    st.info(
+        f"This is the core model. Your scenario adds {', '.join(problem.options)}, which these equations leave out."
+    )

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+from evsched import load_scenario, optimize
+from evsched.errors import InputError
+from evsched.io.scenario_file import presets
+from evsched.studies.runner import Runner, StoppedError
+from evsched.studies.sweep import run_sweep
+from evsched.studies.sweep_inputs import evenly, numeric_inputs, suggested_range
+from tests.support.scenarios import COMMUNITY, QUICK, scenario_of
+
+
+def test_each_row_is_what_a_lone_run_gives_on_that_fleet():
+    found = run_sweep(
+        load_scenario("community", {"fleet.seed": 3}), Runner(), "fleet.cars", [20.0, 10.0], 3, pick="cheapest"
+    )
+    plans = found.results.query("strategy == 'plan'").set_index(["value", "fleet"])
+    assert len(plans) == 6
+    for (cars, fleet), row in plans.iterrows():
+        alone = optimize(load_scenario("community", {"fleet.cars": cars, "fleet.seed": 3 + fleet}))
+        assert row["cost"] == pytest.approx(alone.front["cost"].min())
+    spread = found.spread("cost").set_index(["value", "strategy"]).loc[20, "plan"]
+    costs = plans.loc[20, "cost"]
+    assert spread.tolist() == pytest.approx([costs.mean(), *np.quantile(costs, [0.05, 0.95])])
+
+
+def test_a_bands_price_is_swept_on_the_same_fleets():
+    found = run_sweep(scenario_of({"fleet.cars": 5}), Runner(), "tariff.bands.1.price", [1, 3], 2)
+    cost = found.results.query("strategy == 'uncontrolled'").pivot(index="fleet", columns="value", values="cost")
+    assert (cost[3] / cost[1]).tolist() == pytest.approx([3, 3])
+
+
+def test_a_log_gives_random_fleets_of_its_own_size():
+    scenario = load_scenario(COMMUNITY / "scenario.toml")
+    found = run_sweep(scenario, Runner(), "satisfaction.wait_weight", [0.5], 2)
+    assert (found.results["cost"] / found.results["cost_per_car"]).tolist() == pytest.approx([100] * 4)
+    assert found.results.query("strategy == 'uncontrolled'")["cost"].nunique() == 2
+    assert "draws its stays" in found.notes[0]
+
+
+@pytest.mark.parametrize("preset", presets())
+def test_every_numeric_input_has_a_range_that_a_sweep_accepts(preset):
+    scenario, stopped = load_scenario(preset), Runner()
+    stopped.watch.stop.set()
+    inputs = numeric_inputs(scenario)
+    assert {"fleet.cars", "site.limit_kw", "horizon.hours", "solar.installed_kw", "v2g.share"} <= inputs.keys()
+    for key in inputs:
+        genetic = key.startswith("algorithm.")
+        if genetic and scenario.settings.solar.on:
+            continue
+        values = evenly(scenario, key, *suggested_range(scenario, key), 5)
+        assert len(values) > 1, key
+        with pytest.raises(StoppedError):  # it got past every check
+            run_sweep(scenario, stopped, key, values, 1, "nsga2" if genetic else "exact")
+
+
+def test_an_algorithm_parameter_is_swept_with_a_genetic_method():
+    found = run_sweep(load_scenario("community", QUICK), Runner(), "algorithm.generations", [1, 60], 1, "ga-cost")
+    early, late = found.results.query("strategy == 'plan'")["cost"]
+    assert late < early
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "options", "message"),
+    [
+        ("fleet.car", [1], {}, r"Did you mean fleet\.cars"),
+        ("fleet.arrival_mean", [1], {}, r"not a number that this scenario uses.*fleet\.cars"),
+        ("fleet.energy_mean_kwh", [1], {}, "not a number that this scenario uses"),
+        ("tariff.bands.2.price", [1], {}, r"tariff\.bands\.1\.price"),
+        ("fleet.cars", [5, 2.5], {}, r"fleet\.cars.*integer"),
+        ("fleet.soc_min", [0.5, 2], {}, r"fleet\.soc_min"),
+        ("fleet.max_kw", [float("nan")], {}, r"fleet\.max_kw"),
+        ("algorithm.population", [10], {}, "genetic methods only"),
+        ("fleet.cars", [5], {"pick": "best"}, "There is no pick"),
+        ("solar.installed_kw", [0, 50], {"method": "nsga2"}, "cannot plan with solar"),
+    ],
+)
+def test_bad_input_is_refused_before_any_case_runs(key, values, options, message):
+    runner = Runner()
+    with pytest.raises(InputError, match=message):
+        run_sweep(scenario_of(), runner, key, values, 2, **options)
+    assert runner.store == {}

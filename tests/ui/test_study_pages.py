@@ -1,0 +1,196 @@
+"""Strategies, the lab, the model, Compare and the what-if studies, through their pages."""
+
+import re
+import threading
+
+import pytest
+
+from evsched import load_scenario, optimize
+from evsched.studies import sweep
+from evsched.studies.capacity import hosting_capacity
+from evsched.studies.runner import Runner
+from evsched.ui.desk import Desk
+from tests.support.pages import finish, open_app, text_of, visitor_of
+from tests.support.scenarios import QUICK
+
+SMALL = QUICK | {"fleet.cars": 12}
+
+
+@pytest.fixture(autouse=True)
+def _few_runs(monkeypatch):
+    few = {"strategy_seeds": 2, "ablation_seeds": 2, "sweep_fleets": 3, "capacity_fleets": 20}
+    monkeypatch.setattr("evsched.ui.desk.Desk", lambda: Desk(**few))
+
+
+def labelled(elements, label):
+    return next(element for element in elements if element.label == label)
+
+
+def click(app, label):
+    return finish(labelled(app.button, label).click().run())
+
+
+def enter(app, kind, label, value):
+    return finish(labelled(getattr(app, kind), label).set_value(value).run())
+
+
+def table(app, first_column, number=0):
+    def plain(text):
+        return text.replace("\\", "")
+
+    found = [each.value for each in app.table if plain(each.value.columns[0]) == first_column][number]
+    return found.map(plain).rename(columns=plain).set_index(first_column)
+
+
+def test_strategies_shows_the_rules_unasked_and_the_published_figures_under_both_readings():
+    app = open_app("strategies")
+    assert "rebounds from" in text_of(app.markdown)
+    assert table(app, "Strategy").at["Uncontrolled", "Peak (kW)"].endswith("[1,340]")
+    assert table(app, "Strategy", 1).at["Exact, cheapest", "of it, not delivered"] != "0.0"
+    enter(app, "segmented_control", "What a car must reach", True)
+    assert table(app, "Strategy", 1).at["Exact, cheapest", "of it, not delivered"] == "0.0"
+
+
+def test_genetic_rows_come_on_request_and_go_when_the_inputs_change():
+    app = open_app("strategies", SMALL)
+    assert "Improved NSGA-II" not in table(app, "Strategy").index
+    click(app, "Run the genetic methods")
+    assert "[" not in table(app, "Strategy").at["Improved NSGA-II", "Peak (kW)"]
+    assert list(table(app, "Generation").index) == ["6"]
+    visitor_of(app).change({"fleet.cars": 13})
+    finish(app.run())
+    assert "Improved NSGA-II" not in table(app, "Strategy").index
+    assert "inputs have changed" in text_of(app.caption)
+
+
+def test_the_lab_scrubs_plays_and_follows_its_switches():
+    app = open_app("lab", SMALL)
+    assert re.search(r"Generation 0: 12 plans in \d+ rank\(s\), \d+ in the archive", text_of(app.markdown))
+    enter(app, "select_slider", "Generation", 4)
+    assert "Generation 4:" in text_of(app.markdown)
+    labelled(app.button, "Play").click().run()
+    finish(finish(app))
+    assert "Generation 6:" in text_of(app.markdown)
+    assert labelled(app.button, "Play")
+    enter(app, "toggle", "Archive", False)
+    assert "in the archive" not in text_of(app.markdown)
+
+
+def test_the_lab_shows_each_ranks_rates_and_a_birth():
+    app = open_app("lab", SMALL | {"algorithm.population": 60})
+    assert table(app, "Rank").loc["Mutation, Pm"].iloc[[0, -1]].tolist() == ["0.01", "0.1"]
+    enter(app, "segmented_control", "First parent", True)
+    assert "chance of **0.6** (Pc)" in text_of(app.markdown)
+    before = text_of(app.caption)
+    assert "Chance nudges" in before
+    assert text_of(click(app, "Another child").caption) != before
+    enter(app, "toggle", "Adaptive rates", False)
+    assert set(table(app, "Rank").loc["Crossover, Pc"]) == {"0.9"}
+
+
+def test_the_lab_weighs_each_switch():
+    worth = table(click(open_app("lab", SMALL), "Flip each switch"), "Switch")["Worth"]
+    assert list(worth.index) == ["Adaptive rates", "Archive", "Starting plans", "Sweeps"]
+    assert float(worth["Starting plans"].split()[0]) > 0.1
+
+
+def test_with_site_options_the_lab_and_the_capacity_study_say_what_to_do():
+    app = open_app("lab", SMALL | {"storage.capacity_kwh": 10})
+    assert "cannot plan with storage" in text_of(app.warning)
+    assert "Generation 0" in text_of(enter(app, "selectbox", "Preset", "overnight").markdown)
+    app = open_app("studies", SMALL | {"storage.capacity_kwh": 10})
+    enter(app, "segmented_control", "Study", "capacity")
+    assert "Set storage.capacity_kwh to 0" in text_of(app.error)
+
+
+def test_the_model_page_works_out_the_wait_membership():
+    def membership():
+        return float(re.search(r"= \*\*([\d.]+)\*\*", text_of(app.markdown))[1])
+
+    app = open_app("model", {"satisfaction.wait_weight": 0.3})
+    assert "$omega$ = 0.3" in text_of(app.markdown)
+    assert len(app.get("vega_lite_chart")) == 2
+    assert 0 < membership() < 1
+    enter(app, "slider", "Start later by (h)", 0.0)
+    assert membership() == 1
+
+
+def test_pins_show_what_differs_and_each_change():
+    app = open_app("compare", SMALL)
+    assert list(table(app, "Figure").columns) == ["Uncontrolled", "Now"]
+    enter(app, "text_input", "Name of the pin", "![x](y) today")
+    click(app, "Pin this plan")
+    assert labelled(app.button, "Pin this plan").disabled
+    assert "![x](y)" not in "".join([*app.table[0].value.columns, *(each.value for each in app.markdown)])
+    enter(app, "number_input", "Cars", 24)
+    assert table(app, "Inputs that differ").to_dict("index") == {
+        "Cars · fleet.cars": {"A: ![x](y) today": "12", "Now": "24"}
+    }
+    results = [optimize(load_scenario("community", {"fleet.cars": cars})) for cars in (12, 24)]
+    before, now = (result.front.at[result.pick(), "peak_kw"] for result in results)
+    assert table(app, "Figure").loc["Peak (kW)"].tolist() == [f"{before:,.1f}", f"{now:,.1f} ({now / before - 1:+.1%})"]
+    click(app, "Unpin")
+    assert list(table(app, "Figure").columns) == ["Uncontrolled", "Now"]
+
+
+def test_pins_of_other_presets_get_their_own_clock_and_a_word_on_currencies():
+    app = click(open_app("compare", SMALL), "Pin this plan")
+    visitor_of(app).change({"horizon.start": "2026-01-14 06:00", "tariff.currency": "EUR"})
+    finish(app.run())
+    assert len(app.get("vega_lite_chart")) == 4
+    assert "different currencies" in text_of(app.warning)
+
+
+def test_a_sweep_answers_unasked_and_follows_its_input():
+    app = open_app("studies", SMALL)
+    assert list(table(app, "Cars").index) == ["6", "9", "12", "15", "18"]
+    enter(app, "selectbox", "Input to vary", "tariff.bands.3.price")
+    enter(app, "selectbox", "Outcome 1", "satisfaction")
+    assert "As “Price 12:00-18:00” goes from 0.6 to 1.8, the mean of “Satisfaction”" in text_of(app.markdown)
+    enter(app, "selectbox", "Input to vary", "algorithm.population")
+    assert app.tabs[0].label == "Improved NSGA-II, balanced"
+    enter(app, "number_input", "From", 1)
+    assert "algorithm.population" in text_of(app.error)
+
+
+def test_a_large_sweep_waits_to_be_asked_and_too_large_a_one_is_refused():
+    app = enter(open_app("studies", SMALL), "number_input", "To", 100_000)
+    assert not app.table
+    assert not app.error
+    enter(app, "number_input", "Random fleets", 100)
+    assert "command line" in text_of(click(app, "Run the sweep").error)
+
+
+def test_a_stopped_sweep_carries_on(monkeypatch):
+    ran, go_on, case = [], threading.Event(), sweep._sweep_case
+
+    def held(scenario, *rest):
+        if scenario.settings.fleet.seed == 2:
+            go_on.wait(60)
+        ran.append(scenario.settings.fleet.seed)
+        return case(scenario, *rest)
+
+    app = open_app("model", SMALL)
+    monkeypatch.setattr(sweep, "_sweep_case", held)
+    app.switch_page("pages/studies.py").run()
+    job = visitor_of(app).jobs["sweep"]
+    while (job.step is None or job.step.done < 10) and not job.done.wait(0.01):
+        pass
+    labelled(app.button, "Stop").click().run()
+    go_on.set()
+    assert re.search(r"Stopped after 1\d of 15. Finished cases are kept", text_of(finish(app).caption))
+    ran.clear()
+    assert len(table(click(app, "Run the sweep"), "Cars")) == 5
+    assert set(ran) == {2}
+
+
+def test_hosting_capacity_is_the_command_lines_and_is_not_shared_between_visitors():
+    app = enter(open_app("studies", SMALL), "segmented_control", "Study", "capacity")
+    enter(app, "number_input", "Limit (kW)", 1000)
+    direct = hosting_capacity(load_scenario("community"), Runner(), 1000, 20)
+    assert f"room for {direct.count('uncontrolled')} cars uncontrolled, and for {direct.count('orderly')}" in text_of(
+        app.markdown
+    )
+    assert "capacity" not in open_app("studies", SMALL).session_state["desk"].stores
+    enter(app, "number_input", "Limit (kW)", 0)
+    assert "base load alone" in text_of(app.caption)
