@@ -8,14 +8,20 @@ from typing import Annotated
 import typer
 
 from evsched.cli.dashboard import app as dashboard
+from evsched.cli.export import export
 from evsched.cli.read import read
+from evsched.cli.replay import replay
 from evsched.cli.run import run
+from evsched.cli.study import study
 from evsched.errors import InputError
 
 commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 commands.command("app")(dashboard)
 commands.command()(run)
 commands.command()(read)
+commands.command()(export)
+commands.command()(replay)
+commands.add_typer(study, name="study")
 
 
 @commands.callback(invoke_without_command=True)
