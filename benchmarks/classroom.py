@@ -1,0 +1,148 @@
+"""Thirty visitors at once on one server on localhost, beside one visitor alone.
+
+Thirty browsers would swamp the machine that is being measured, so each visitor speaks Streamlit's own protocol.
+"""
+
+import asyncio
+import random
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import ClientConnection, connect
+
+import evsched
+from benchmarks.measure import print_table
+from evsched.analysis.headline import finding
+from evsched.analysis.picking import Pick
+from evsched.analysis.run import run_method
+from tests.support.browser import serving
+
+_MOST_POLLS = 600
+
+
+@dataclass
+class Visit:
+    """What one visitor saw, and how long it waited."""
+
+    change_s: list[float] = field(default_factory=list)
+    run_s: list[float] = field(default_factory=list)
+    queued: bool = False
+    # The query, the method and the sentence on the page.
+    findings: list[tuple[dict[str, Any], str, str]] = field(default_factory=list)
+
+
+class Tab:
+    def __init__(self, socket: ClientConnection) -> None:
+        self.socket = socket
+        self.widgets: dict[str, str] = {}
+        self.texts: list[str] = []
+        self.fragment = ""
+
+    async def rerun(self, page: str, query: str = "", fragment: str = "", **inputs: Any) -> None:
+        """Run the script, with widgets set by their label, and collect what it draws."""
+        message = BackMsg()
+        state = message.rerun_script
+        state.page_name, state.query_string, state.fragment_id = page, query, fragment
+        for label, value in inputs.items():
+            kind = "trigger_value" if value is True else "double_value"
+            setattr(state.widget_states.widgets.add(id=self.widgets[label]), kind, value)
+        await self.socket.send(message.SerializeToString())
+        self.texts = []
+        while True:
+            reply = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(decode=False), 300))
+            kind = reply.WhichOneof("type")
+            if kind == "script_finished" and reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                return
+            if kind == "auto_rerun":
+                self.fragment = reply.auto_rerun.fragment_id
+            name = reply.delta.new_element.WhichOneof("type") if kind == "delta" else None
+            element = getattr(reply.delta.new_element, name) if name else None
+            if name == "exception":
+                raise RuntimeError(element)
+            if name in ("number_input", "button") and element:
+                self.widgets[element.label] = element.id
+            if name in ("markdown", "progress") and element:
+                self.texts.append((element.body if name == "markdown" else element.text).replace("\\", ""))
+
+    def text(self, part: str) -> str:
+        return next((text for text in self.texts if part in text), "")
+
+
+async def visit(address: str, number: int, changes: int, pause_s: float, generations: int) -> Visit:
+    """Each visitor has a fleet of its own. One in three also launches the study's algorithm."""
+    seen, rng = Visit(), random.Random(number)
+    inputs: dict[str, Any] = {"fleet.seed": number, "algorithm.generations": generations}
+    await asyncio.sleep(rng.uniform(0, pause_s))
+    async with connect(f"{address.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None) as socket:
+        tab = Tab(socket)
+        await tab.rerun("", "&".join(f"{key}={value}" for key, value in inputs.items()))
+        for turn in range(changes):
+            await asyncio.sleep(rng.uniform(0.5, 1.5) * pause_s)
+            inputs = inputs | {"fleet.cars": 101 + (number + turn) % 20}
+            started = time.perf_counter()
+            await tab.rerun("", Cars=inputs["fleet.cars"])
+            seen.change_s.append(time.perf_counter() - started)
+            seen.findings.append((inputs, "exact", tab.text("Against charging at once")))
+        if number % 3 == 0:
+            await tab.rerun("optimise")
+            started = time.perf_counter()
+            await tab.rerun("optimise", Launch=True)
+            for _ in range(_MOST_POLLS):
+                seen.queued |= bool(tab.text("in the queue"))
+                if tab.text("of the exact front's hypervolume"):
+                    break
+                await asyncio.sleep(0.4)
+                await tab.rerun("optimise", fragment=tab.fragment)
+            seen.run_s.append(time.perf_counter() - started)
+            await tab.rerun("")
+            seen.findings.append((inputs, "nsga2-improved", tab.text("Against charging at once")))
+    return seen
+
+
+def hold_class(address: str, visitors: int, changes: int, pause_s: float, generations: int = 300) -> list[Visit]:
+    async def everyone() -> list[Visit]:
+        return await asyncio.gather(
+            *(visit(address, number, changes, pause_s, generations) for number in range(visitors))
+        )
+
+    return asyncio.run(everyone())
+
+
+def wrong_findings(visits: list[Visit]) -> int:
+    """How many sentences differ from those of a lone run outside the server."""
+    wrong = 0
+    for inputs, method, sentence in (each for seen in visits for each in seen.findings):
+        run = run_method(evsched.load_scenario("community", inputs), method)
+        wrong += sentence != finding(run.problem, run.plan(Pick().on(run)))
+    return wrong
+
+
+def main() -> None:
+    rows = []
+    with serving() as (address, process):
+        hold_class(address, 1, 1, 0)
+        for visitors, pause_s in ((1, 0.5), (30, 10), (30, 0)):
+            visits = hold_class(address, visitors, 6, pause_s)
+            change_s, run_s = ([s for seen in visits for s in getattr(seen, name)] for name in ("change_s", "run_s"))
+            rows.append(
+                [
+                    visitors,
+                    f"{pause_s:g}",
+                    f"{np.median(change_s):.2f} / {np.percentile(change_s, 95):.2f}",
+                    f"{np.median(run_s):.1f} / {max(run_s):.1f}",
+                    f"{sum(seen.queued for seen in visits)} of {len(run_s)}",
+                    f"{wrong_findings(visits)} of {sum(len(seen.findings) for seen in visits)}",
+                    f"{psutil.Process(process.pid).memory_info().rss / 1e6:,.0f}",
+                ]
+            )
+    header = ["visitors", "s between changes", "a change, s: median / 95%", "a genetic run, s: median / worst"]
+    print_table([*header, "runs that queued", "results unlike a lone run's", "server MB after"], rows)
+
+
+if __name__ == "__main__":
+    main()
