@@ -1,0 +1,35 @@
+"""The built wheel, away from the checkout, with nothing compiled yet."""
+
+import os
+import subprocess
+import sys
+import zipfile
+
+from playwright.sync_api import expect
+
+from evsched.io.scenario_file import presets
+from tests.support.browser import ROOT, serving, settle, visit
+
+
+def test_the_wheel_serves_the_dashboard_and_runs_every_preset(page, tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT], check=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    installed = {"PYTHONPATH": str(tmp_path / "site")}
+
+    def python(*arguments):
+        done = subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=os.environ | installed, capture_output=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout.decode(errors="replace")
+
+    assert str(tmp_path) in python("-c", "from evsched.bundle_root import DATA; print(DATA)")
+    with serving(cwd=tmp_path, env=installed) as (address, _):
+        page.goto(address)
+        expect(page.get_by_text("First start: compiling")).to_be_visible()
+        expect(page.get_by_label("Cars", exact=True)).to_be_visible()
+        expect(page.locator(".st-key-finding")).to_contain_text("cuts the peak")
+        settle(page)
+        visit(page, "Scenario")
+    for preset in presets():
+        assert "Uncontrolled" in python("-m", "evsched", "run", preset, "--set", "fleet.cars=10", "--out", preset)

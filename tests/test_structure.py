@@ -1,0 +1,73 @@
+"""The architecture's rules, and the public surface that is kept for good."""
+
+import ast
+import inspect
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import evsched
+from tests.support.scenarios import ROOT
+
+# A part may import itself and what stands on an earlier line.
+LAYERS = [
+    {"errors", "bundle_root"},
+    {"model"},
+    {"solvers"},
+    {"analysis"},
+    {"studies", "live"},
+    {"charts"},
+    {"io"},
+    {"api"},
+    {"ui", "cli"},
+]
+LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+SOURCES = [path for path in (ROOT / "evsched").rglob("*.py") if path.parent.name != "evsched" or path.stem[0] != "_"]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def part_of(path):
+    return path.relative_to(ROOT / "evsched").parts[0].removesuffix(".py")
+
+
+def test_imports_point_toward_the_model():
+    pairs = {
+        (part_of(path), name.split(".")[1]) for path in SOURCES for name in imports(path) if name.startswith("evsched.")
+    }
+    assert len(pairs) > 20
+    assert [(part, other) for part, other in pairs if other != part and LEVEL[other] >= LEVEL[part]] == []
+
+
+def test_only_the_ui_and_the_launcher_import_streamlit():
+    users = {path for path in SOURCES if any(name.startswith("streamlit") for name in imports(path))}
+    assert [path.name for path in users if part_of(path) != "ui"] == ["dashboard.py"]
+
+
+def test_every_imported_library_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
+    declared |= {"dask", "distributed"}  # the extra
+    declared |= {"pydantic-core"}  # pinned by pydantic
+    modules = {name.split(".")[0] for path in SOURCES for name in imports(path)} - sys.stdlib_module_names - {"evsched"}
+    owners = packages_distributions()
+    assert {owners[module][0].lower().replace("_", "-") for module in modules} <= declared
+
+
+def test_the_public_interface_is_as_released():
+    def parameters(function):
+        return " ".join(inspect.signature(function).parameters)
+
+    assert evsched.__all__ == ["InputError", "Result", "Scenario", "load_result", "load_scenario", "optimize"]
+    assert parameters(evsched.load_scenario) == "source changes"
+    assert parameters(evsched.optimize) == "scenario method seed progress stop"
+    assert parameters(evsched.Result.pick) == "self name min_satisfaction max_cost max_peak_kw"
+    public = [name for name in vars(evsched.Result) if name[0] != "_"]
+    assert public == ["front", "notes", "hypervolume", "pick", "schedule", "vehicles", "slots", "save"]
