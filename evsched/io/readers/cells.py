@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from evsched.io.readers.spellings import shape_of, spellings
 
 Kind = Literal["datetime", "date", "clock", "number", "text", "empty"]
-TIME_KINDS = ("datetime", "date", "clock")
+TIME_KINDS: tuple[Kind, ...] = ("datetime", "date", "clock")
 
 MISSING = ("", "-", "--", "–", "—", "?", "na", "n/a", "n/e", "n.a.", "#n/a", "#nv", "nan", "nat", "null", "none", "\\n")
 NUMBER = re.compile(

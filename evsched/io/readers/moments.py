@@ -18,6 +18,7 @@ _MIDNIGHT = re.compile(r"[ T](00?:00(:00(\.0+)?)?|12:00(:00)? ?AM)Z?$")
 # From 1982 to 2096, as Excel's days and as Unix time in seconds, milliseconds, microseconds and nanoseconds.
 _SERIAL_DAYS = (30_000, 72_000)
 _EPOCH_S = (4e8, 4e9)
+_LONGEST_SPREAD_DAYS = 15 * 365
 
 
 def opens(name: str) -> bool:
@@ -66,20 +67,22 @@ def _numeric_kind(cells: list[str]) -> str | None:
         return "date" if max(map(len, cells)) == 8 else "datetime"
     values = [value for value in map(_float, cells) if 0 < value < 1e19]
     middle = float(np.median(values)) if values else 0
-    if _SERIAL_DAYS[0] < middle < _SERIAL_DAYS[1]:
+    # A country's load in MW is of the same size as Excel's dates, but would scatter over decades.
+    if _SERIAL_DAYS[0] < middle < _SERIAL_DAYS[1] and np.ptp(np.quantile(values, [0.2, 0.8])) < _LONGEST_SPREAD_DAYS:
         return "date" if all(value.is_integer() for value in values) else "datetime"
     return "datetime" if any(_EPOCH_S[0] < middle / 1000**power < _EPOCH_S[1] for power in range(4)) else None
 
 
 def _numeric_clock(cells: list[str]) -> bool:
     """08.30, 0830, or a share of a day."""
-    return any(
-        all(re.fullmatch(pattern, cell) for cell in cells) and (needed is None or any(map(needed, cells)))
-        for pattern, needed in (
-            (r"([01]?\d|2[0-4])\.[0-5]\d", None),
-            (r"([01]?\d|2[0-4])?[0-5]?\d", lambda cell: len(cell) >= 3 and int(cell) > 300),
-            (r"0|1|0[.,]\d+", lambda cell: len(cell) > 1),
-        )
+
+    def all_are(pattern: str) -> bool:
+        return all(re.fullmatch(pattern, cell) for cell in cells)
+
+    return (
+        all_are(r"([01]?\d|2[0-4])\.[0-5]\d")
+        or (all_are(r"([01]?\d|2[0-4])?[0-5]?\d") and any(int(cell) > 300 for cell in cells))
+        or (all_are(r"0|1|0[.,]\d+") and any(len(cell) > 1 for cell in cells))
     )
 
 
@@ -101,8 +104,8 @@ def time_kinds(sheet: Sheet) -> dict[str, str]:
     if "date" not in kinds.values() and "datetime" in kinds.values():
         kinds = {name: kind for name, kind in kinds.items() if kind != "clock" or sheet.kinds[name] == "clock"}
     if not kinds:
-        numeric = {name: _numeric_kind(sheet.samples[name]) for name in sheet.of_kind("number")}
-        return {name: kind for name, kind in numeric.items() if kind == "datetime" and not words.is_known(name)}
+        unknown = [name for name in sheet.of_kind("number") if not (words.is_known(name) or words.MONEY(name))]
+        return {name: "datetime" for name in unknown if _numeric_kind(sheet.samples[name]) == "datetime"}
     return kinds
 
 

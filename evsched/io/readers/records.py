@@ -12,7 +12,7 @@ from evsched.io.readers.cells import number_text, text_array
 from evsched.io.readers.limits import check_size
 from evsched.io.readers.sheet import Sheet, from_grid, trim
 
-_DEPTH = 5
+_DEPTH = 8
 _SPACE = re.compile(r"\s*")
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import units, zones
 from evsched.io.readers import vocabulary as words
+from evsched.io.readers.assumed_units import assume_load_unit, assume_price_unit
+from evsched.io.readers.cells import TIME_KINDS
 from evsched.io.readers.files import read_file
 from evsched.io.readers.intervals import Intervals, sorted_rows, to_intervals, to_table
 from evsched.io.readers.layouts import keep_group, straighten
@@ -22,24 +24,16 @@ from evsched.io.readers.stamps import HOUR
 from evsched.model.reading import SeriesReading
 
 _RECOGNISE = SeriesReading()
-# Above this, a price with no unit may be in cents, per MWh, or in a small currency.
-_DEAREST_KWH = 5.0
 _SIZES: dict[str | None, Size] = {"W": "large", "Wh": "large", "per kWh": "small", "cents per kWh": "small"}
 
 
+def _names_quantity(name: str) -> bool:
+    return bool(units.physical_unit(name)) or units.is_price(name) or _is_load(name)
+
+
 def _is_helper(name: str) -> bool:
-    calendar = (
-        words.YEAR,
-        words.MONTH,
-        words.DAY,
-        words.MINUTE,
-        words.ZONE,
-        words.IDENTIFIER,
-        words.PERIOD,
-        words.HOUR,
-    )
-    has_unit = units.physical_unit(name) or units.is_price(name) or words.LOAD(name) or words.ENERGY(name)
-    return words.OTHER_QUANTITY(name) or (not has_unit and any(found(name) for found in calendar))
+    calendar = (words.YEAR, words.MONTH, words.DAY, words.MINUTE, words.ZONE, words.PERIOD, words.HOUR)
+    return words.OTHER_QUANTITY(name) or (not _names_quantity(name) and any(found(name) for found in calendar))
 
 
 def _is_load(name: str) -> bool:
@@ -64,7 +58,7 @@ def _price_rank(name: str) -> float:
         return 3
     if _is_helper(name) or _is_load(name) or units.physical_unit(name):
         return 0
-    return 2 if words.MONEY(name) else 1.5 if words.VALUE(name) else 1
+    return 2 if words.MONEY(name) and not words.SURCHARGE(name) else 1.5 if words.VALUE(name) else 1
 
 
 class _Kind(NamedTuple):
@@ -97,7 +91,8 @@ def _read_file(data: bytes, name: str, options: SeriesReading, timezone: str | N
         raise InputError(f"{name}: {options.unit!r} is not a unit of {kind.noun}. Use one of: {', '.join(kind.sizes)}.")
 
     def fits(sheet: Sheet) -> bool:
-        return not _lists_cars(sheet) and any(kind.rank(column) > 1 for column in sheet.columns)
+        has_times = bool(sheet.of_kind(*TIME_KINDS)) or any(map(words.TIME, sheet.columns))
+        return has_times and not _lists_cars(sheet) and any(kind.rank(column) > 1 for column in sheet.columns)
 
     return read_file(data, name, options, lambda sheet: _read(straighten(sheet), options, site, kind), fits)
 
@@ -112,10 +107,14 @@ def _value_column(sheet: Sheet, options: SeriesReading, kind: _Kind, time_names:
         return sheet.find(options.value, "value")
     if _lists_cars(sheet):
         raise InputError(f"This is a list of cars or their schedule, and not one series of {kind.noun}s.")
-    numeric = [name for name in sheet.of_kind("number") if name not in time_names and name not in time_kinds(sheet)]
+    times = {*time_names, *time_kinds(sheet)}
+    numeric = [name for name in sheet.of_kind("number") if name not in times and not _is_id(sheet, name)]
     names = best(numeric, kind.rank)
     if not names:
         raise InputError(f"No column of {kind.noun}s was found. Name it, if there is one. {sheet.listing()}")
+    if kind is _PRICE and kind.rank(names[0]) == 1 and not any(map(sheet.has_fractions, names)):
+        # Whole numbers under an unknown name are hardly prices, so a column named for something else may be.
+        names += filter(sheet.has_fractions, numeric)
     if len(names) > 1:
         # Row numbers and columns of zeros are no real choice.
         names = [name for name in names if not _is_filler(sheet, name, kind)] or names
@@ -124,6 +123,11 @@ def _value_column(sheet: Sheet, options: SeriesReading, kind: _Kind, time_names:
     if any(sheet.columns[name] != sheet.columns[names[0]] for name in names[1:]):
         raise AmbiguousInputError(f"Which column is the {kind.noun}?", "value", names)
     return names[0]
+
+
+def _is_id(sheet: Sheet, name: str) -> bool:
+    """'No 1' numbers things, unless it has fractions, as the price zone NO1 has."""
+    return words.IDENTIFIER(name) and not _names_quantity(name) and not sheet.has_fractions(name)
 
 
 def _power_of_twins(sheet: Sheet, names: list[str], options: SeriesReading) -> str | None:
@@ -141,7 +145,7 @@ def _is_filler(sheet: Sheet, name: str, kind: _Kind) -> bool:
     counts_rows = (
         kind.rank(name) == 1 and cells[:2].to_pylist() in (["0", "1"], ["1", "2"]) and name == next(iter(sheet.columns))
     )
-    return counts_rows or not any(cell.strip("0.,") for cell in cells.unique().to_pylist())
+    return counts_rows or sheet.is_zero(name)
 
 
 def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, kind: _Kind) -> Reading:
@@ -176,16 +180,14 @@ def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, kind: _Kind
     if not len(intervals.rows):
         raise InputError(f"The file has no whole interval with a {kind.noun}.")
     hours = (intervals.end - intervals.start) / HOUR
-    if unit is None:
-        unit = _load_unit(report, name, hours, stamp) if kind is _LOAD else _price_unit(report, name, values[has_value])
+    if unit is None and kind is _LOAD:
+        unit = assume_load_unit(report, name, values[intervals.rows], hours, stamp == "cumulative")
+    elif unit is None:
+        unit = assume_price_unit(report, name, values[has_value], units.currency_in([name, *numbers.units[:5]]))
     report.recognised["unit"] = unit
     values = units.convert(values, kind.sizes[unit], own_sizes)[intervals.rows]
     table = to_table(report, timeline, intervals, values / hours if unit in units.ENERGY else values)
-    if kind is _LOAD:
-        return report.finish(table)
-    stating = [other for other in sheet.of_kind("text") if words.CURRENCY(other) or words.UNIT(other)]
-    texts = [name, *numbers.units[:5], *(sheet.samples[other][0] for other in stating), *sheet.title.splitlines()]
-    return report.finish(table, units.currency_in(texts))
+    return report.finish(table, units.stated_currency(sheet, name, numbers) if kind is _PRICE else None)
 
 
 def _counts_up(name: str, values: np.ndarray) -> bool:
@@ -211,26 +213,3 @@ def _differences(
     intervals = Intervals(rows[:-1], times[rows[:-1]], times[rows[1:]])
     report.skip(used < 0, "the meter runs backwards after it")
     return intervals.where(used[intervals.rows] >= 0), used
-
-
-def _load_unit(report: Report, name: str, hours: np.ndarray, stamp: str | None) -> str:
-    if stamp != "cumulative" and words.ENERGY(name) and not words.POWER(name) and (hours != 1).any():
-        question = f"{name!r} has no unit. Is it a power, or the energy of each step?"
-        raise AmbiguousInputError(question, "unit", list(_LOAD.sizes))
-    unit = "kWh" if stamp == "cumulative" else "kW"
-    report.note(f"{name!r} has no unit, and was read as {unit}.")
-    return unit
-
-
-def _price_unit(report: Report, name: str, values: np.ndarray) -> str:
-    high = float(np.quantile(np.abs(values), 0.75))
-    # `time,price` is our own format, which is per kWh in whatever currency.
-    own = name.lower() == "price" and "time" in map(str.lower, report.sheet.columns)
-    if high > _DEAREST_KWH and not own:
-        question = f"{name!r} has no unit, and has values such as {high:g}. What are they?"
-        raise AmbiguousInputError(question, "unit", list(units.PRICE))
-    if high > _DEAREST_KWH:
-        report.note(f"{name!r} has no unit and was read as per kWh, but has values such as {high:g}. Check the unit.")
-    elif not own:
-        report.note(f"{name!r} has no unit, and was read as per kWh.")
-    return "per kWh"

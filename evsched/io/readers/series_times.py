@@ -1,5 +1,6 @@
 """The time of each row of a series, through clock changes and in either direction."""
 
+import re
 import zoneinfo
 from datetime import tzinfo
 from typing import NamedTuple
@@ -93,12 +94,10 @@ def usual_step(times: np.ndarray) -> np.timedelta64:
     return values[counts.argmax()] if len(values) else ZERO
 
 
-def _numbered(report: Report, name: str, days: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, tzinfo | None]:
+def _numbered(report: Report, name: str, days: Stamps, zone: tzinfo | None) -> np.ndarray:
     """Starts from 'hour 1 to 24' or 'period 1 to 48'. A day with a clock change has more or fewer of them."""
     texts, codes = distinct(report.sheet.columns[name])
-    numbers = np.array([int(text) if text.isascii() and text.isdigit() and len(text) < 4 else -1 for text in texts])[
-        codes
-    ]
+    numbers = np.array([int(text) if re.fullmatch("[0-9]{1,3}", text) else -1 for text in texts])[codes]
     report.skip_unread(numbers < 0, "time", name)
     report.require_rows()
     first = int(numbers[report.usable].min() > 0)
@@ -114,10 +113,10 @@ def _numbered(report: Report, name: str, days: Stamps, zone: tzinfo | None) -> t
             raise AmbiguousInputError(
                 "A day has 25 hours. In which zone is the file?", "timezone", zones.CHANGING_ZONES
             )
-        return wall, None
+        return wall
     if not first:
-        return _resolve(Stamps(wall, days.offset_min), zone)[0], zone
-    return zones.to_instants(days, zone).early + elapsed, zone
+        return _resolve(Stamps(wall, days.offset_min), zone)[0]
+    return zones.to_instants(days, zone).early + elapsed
 
 
 def _resolve(stamps: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:
@@ -213,7 +212,7 @@ def read_timeline(
     nowhere = np.zeros(len(has_value), dtype=bool)
     if columns.time is None:
         days = Stamps(np.full(len(has_value), MIDNIGHT), np.full(len(has_value), np.nan))
-        return Timeline(_numbered(report, columns.names[0], days, None)[0], None, False, True, None, nowhere)
+        return Timeline(_numbered(report, columns.names[0], days, None), None, False, True, None, nowhere)
     times = Times(report, columns.time)
     end_times = Times(report, columns.end) if columns.end else None
 
@@ -240,7 +239,7 @@ def read_timeline(
         return Timeline(wall, ends.wall if ends else None, marks_end, True, None, nowhere)
     bare, zone = zones.file_zone(report, [starts], columns.time.label, options.timezone)
     if columns.counter:
-        instants, _ = _numbered(report, columns.counter, starts, bare or site)
+        instants = _numbered(report, columns.counter, starts, bare or site)
         return Timeline(instants, None, False, False, site or zone, nowhere)
     if not (bare or site) and (bare := _zone_shown(starts, has_value, marks_end)):
         zone = report.written_zone = bare

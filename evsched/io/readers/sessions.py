@@ -68,12 +68,14 @@ def _read(sheet: Sheet, options: SessionsReading, site: tzinfo | None) -> Readin
         table["max_kw"] = power[keep]
     if site_column:
         report.recognised["site"] = site_column
-        table["site"] = _texts(sheet.columns[site_column].filter(keep))
+        table["site"] = _texts(sheet, sheet.columns[site_column].filter(keep))
     return report.finish(pd.DataFrame(table | {name: values[keep] for name, values in energies.items()}))
 
 
-def _texts(cells: pa.Array) -> pd.Series:
-    return unguard(pd.Series(pd.array(cells, dtype="str")))
+def _texts(sheet: Sheet, cells: pa.Array) -> pd.Series:
+    texts = pd.Series(pd.array(cells, dtype="str"))
+    # Only CSV needs an apostrophe to keep text from being a formula.
+    return unguard(texts) if sheet.separator else texts
 
 
 def _ids(report: Report, name: str | None) -> pd.Series:
@@ -82,10 +84,10 @@ def _ids(report: Report, name: str | None) -> pd.Series:
         report.recognised["id"] = name
         cells = report.sheet.columns[name].filter(report.usable)
         if pc.min(pc.binary_length(cells)).as_py():
-            return _texts(cells)
+            return _texts(report.sheet, cells)
     numbers = pa.array(report.sheet.lines[report.usable]).cast(pa.large_string())
     made = pc.utf8_replace_slice(numbers, 0, 0, "line-")
-    return _texts(made if cells is None else pc.if_else(pc.equal(cells, ""), made, cells))
+    return _texts(report.sheet, made if cells is None else pc.if_else(pc.equal(cells, ""), made, cells))
 
 
 def _energies(report: Report, options: SessionsReading, numeric: list[str], stay_h: np.ndarray) -> _Columns:
@@ -106,6 +108,7 @@ def _energies(report: Report, options: SessionsReading, numeric: list[str], stay
     if not logged:
         return _logged(report, options, _unnamed_energy(report, numeric), stay_h)
     if len(logged) > 1:
+        logged = [name for name in logged if not sheet.is_zero(name)] or logged
         readings = [_energy_kwh(Report(sheet), options, name, stay_h) for name in logged]
         if not all(np.allclose(readings[0], other, atol=0.011, equal_nan=True) for other in readings[1:]):
             raise AmbiguousInputError("Which column is the energy charged?", "energy", logged)
@@ -140,7 +143,7 @@ def _unnamed_energy(report: Report, numeric: list[str]) -> str:
         raise InputError(
             f"No energy column was found, nor a battery capacity with a state of charge on arrival. {sheet.listing()}"
         )
-    fractional = [name for name in names if any("." in cell or "," in cell for cell in sheet.samples[name])]
+    fractional = list(filter(sheet.has_fractions, names))
     # A name that we do not know may be a cost or a distance. Only a column with no name is taken unasked.
     if len(fractional) != 1 or not fractional[0].startswith("column "):
         raise AmbiguousInputError("Which column is the energy charged?", "energy", names)
@@ -238,7 +241,8 @@ def _power(
     report: Report, options: SessionsReading, numeric: list[str], energy_kwh: np.ndarray, stay_h: np.ndarray
 ) -> np.ndarray | None:
     sheet = report.sheet
-    free = [name for name in numeric if name not in report.recognised.values()]
+    named = filter(pick.power_rank, numeric)
+    free = [name for name in named if name not in report.recognised.values() and not sheet.is_zero(name)]
     name = pick.optional_column(sheet, options.power, "power", free, pick.power_rank)
     if name is None:
         return None

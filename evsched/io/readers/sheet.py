@@ -31,6 +31,7 @@ class Sheet:
     title: str = ""
     """The text above the header."""
     separator: str = ""
+    """Empty for a workbook or JSON."""
     recognised: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -48,6 +49,13 @@ class Sheet:
     def blank(self, name: str) -> np.ndarray:
         """Where a column is empty, or says so with 'NA' or the like."""
         return pc.is_in(pc.ascii_lower(self.columns[name]), pa.array(MISSING)).to_numpy(zero_copy_only=False)
+
+    def is_zero(self, name: str) -> bool:
+        """Whether a column has nothing but zeros and empty cells."""
+        return not pc.any(pc.match_substring_regex(self.columns[name], "[1-9]")).as_py()
+
+    def has_fractions(self, name: str) -> bool:
+        return any("." in cell or "," in cell for cell in self.samples[name])
 
     def rows(self, mask: np.ndarray) -> "Sheet":
         columns = {name: cells.filter(mask) for name, cells in self.columns.items()}

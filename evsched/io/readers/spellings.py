@@ -53,7 +53,7 @@ _FORMS = (
 )
 _RANGE = re.compile(r" ?(?:[-–—~/]|\bto\b|\bbis\b) ?")
 RANGE_OR_OFFSET = re.compile(r" 00?:00-00:00$")
-_NOT_A_TIME = re.compile(r"0+[.,]0+|0+\.0+\.0|.*0:0{3}.*")
+_NOT_A_TIME = re.compile(r"0+[.,]0+|0+\.0+\.0|(?!0{8}:0{4}$).*0:0{3}.*")
 _SPACES = re.compile(r"[\s\u00a0\u202f]")
 
 

@@ -1,6 +1,7 @@
 """When each car of a log arrives and leaves."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import tzinfo
 
 import numpy as np
@@ -9,7 +10,17 @@ from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers import zones
 from evsched.io.readers.cells import distinct
-from evsched.io.readers.moments import Moment, Times, closes, find_moments, given_moment, is_span, opens, time_kinds
+from evsched.io.readers.moments import (
+    JOINT,
+    Moment,
+    Times,
+    closes,
+    find_moments,
+    given_moment,
+    is_span,
+    opens,
+    time_kinds,
+)
 from evsched.io.readers.numbers import HOURS, duration_h, read_numbers, time_unit
 from evsched.io.readers.report import Report, counted
 from evsched.io.readers.sheet import Sheet
@@ -35,9 +46,16 @@ def _departure_rank(name: str) -> float:
     return 2 - words.CHARGING(name) / 2 + words.WHOLE_STAY(name) / 4
 
 
-def _best(moments: list[Moment], rank: Callable[[str], float]) -> list[Moment]:
-    """The best-named times. One with a clock beats a bare date, and a local one beats its copy in UTC."""
-    keys = {moment: (rank(moment.role), not zones.is_utc(moment.label)) for moment in moments if rank(moment.role)}
+def _best(sheet: Sheet, moments: list[Moment], rank: Callable[[str], float]) -> list[Moment]:
+    """The best-named times. A mostly empty one gives way, and a local one beats its copy in UTC."""
+    named = [moment for moment in moments if rank(moment.role)]
+    if len(named) < 2:
+        return named
+    filled = {moment: np.count_nonzero(~sheet.blank(moment.names[-1])) for moment in named}
+    keys = {
+        moment: (count * 2 > max(filled.values()), rank(moment.role), not zones.is_utc(moment.label))
+        for moment, count in filled.items()
+    }
     return [moment for moment, key in keys.items() if key == max(keys.values())]
 
 
@@ -76,7 +94,7 @@ def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | 
     if arrival is None:
         free = [moment for moment in moments if moment != departure and (not duration or moment.clock != duration)]
         unnamed = [moment for moment in free if not closes(moment.role) and not words.RECORD_KEEPING(moment.role)]
-        named = _best(free, _arrival_rank)
+        named = _best(sheet, free, _arrival_rank)
         if not named and len(unnamed) == len(free) == 2 and not (departure or duration):
             return _in_time_order(report, *unnamed)
         if not named and not unnamed:
@@ -94,7 +112,7 @@ def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | 
     # A clock time with no date column of its own is on the day of the arrival, or the next.
     free = [Moment(moment.date or arrival.date, moment.clock) for moment in found if moment in moments or moment.clock]
     free = [moment for moment in free if moment != arrival]
-    named = _best(free, _departure_rank)
+    named = _best(sheet, free, _departure_rank)
     durations = _duration_columns(sheet, [*arrival.names, *(name for moment in free for name in moment.names)])
     # The end of charging is not the end of the stay, if the file also says how long the car was parked.
     parked = len(durations) == 1 and words.PARKED(durations[0])
@@ -141,6 +159,22 @@ def _durations(report: Report, name: str, options: SessionsReading) -> np.ndarra
     return np.where(known, np.where(known, hours * 3600, 0).round().astype(np.int64) * SECOND, NO_SPAN)
 
 
+def _days_later(report: Report, options: SessionsReading, stay: np.ndarray) -> np.ndarray:
+    """How long after its arrival's date a car leaves, where the departure is only a clock time."""
+    days = np.where(stay < ZERO, DAY, ZERO)
+    used = JOINT.join(report.recognised.values()).split(JOINT)
+    for name in _duration_columns(report.sheet, used)[:1]:
+        with suppress(AmbiguousInputError):
+            rest = _durations(Report(report.sheet), name, options) - stay
+            whole = np.nan_to_num(rest / DAY).round().astype(np.int64) * DAY
+            longer = (whole > days) & (np.abs(rest - whole) < 2 * HOUR)
+            if longer.any():
+                report.note(f"The departures have no date of their own, so {name!r} was used to find it.")
+                return np.where(longer, whole, days)
+    report.note("The departures have no date of their own, so each stay was taken to be shorter than a day.")
+    return days
+
+
 def read_stays(
     report: Report, options: SessionsReading, site: tzinfo | None
 ) -> tuple[np.ndarray, np.ndarray, tzinfo | None]:
@@ -164,8 +198,7 @@ def read_stays(
         report.recognised["departure"] = departures.moment.label
         end = departures.ends(order) or departures.stamps(order)
         if departures.moment.date == first.date and departures.moment.clock:
-            end = Stamps(end.wall + np.where(end.wall < start.wall, DAY, ZERO), end.offset_min)
-            report.note("The departures have no date of their own, so each stay was taken to be shorter than a day.")
+            end = Stamps(end.wall + _days_later(report, options, end.wall - start.wall), end.offset_min)
         departures.skip_unread(report, end, "departure")
         stamps.append(zones.offsets_from_column(report, end, closes))
     if arrivals.only_midnight and (departures is None or departures.only_midnight):

@@ -17,14 +17,19 @@ POWER = {"kW": 1.0, "W": 1000.0, "MW": 0.001}
 PRICE = {"per kWh": 1.0, "per MWh": 1000.0, "cents per kWh": 100.0}
 
 _PHYSICAL = {
-    "kWh": Words("kwh <kw_hr kilowatt_(hour|stund|heure|uur|tim) 千瓦时 <度> 度数"),
-    "MWh": Words("mwh megawatt_(hour|stund) 兆瓦时"),
+    "kWh": Words("kwh <kw_hr kilo_watt_(hour|stund|heure|uur|tim) 千瓦时 <度> 度数"),
+    "MWh": Words("mwh mega_watt_(hour|stund) 兆瓦时"),
     "Wh": Words("<wh> (energy|energie|total)wh <watt_(hour|stund) 瓦时"),
-    "kW": Words("<kw> kw$ kilowatt 千瓦"),
-    "MW": Words("<mw> megawatt 兆瓦"),
-    "W": Words("<w>$ <w>_(avg|mean|max|ac|dc) <watts?> 瓦"),
+    "kW": Words("<kw> kw$ kilo_watt 千瓦"),
+    "MW": Words("<mw> mega_watt 兆瓦"),
+    "W": Words("<w>$ <w>_(avg|mean|max|ac|dc) <watt(s|age)?> 瓦"),
 }
 _BRACKETED_WATT = re.compile(r"[(\[] ?w ?[)\]]", re.IGNORECASE)
+# Outside a column named for units, a bare W is as likely to be a status.
+_UNIT_CELL = re.compile(r"^([km]wh?|wh)$|[(\[][km]?wh?[)\]]|^\D{1,8}/ ?[km]wh$", re.IGNORECASE)
+# 'Rated at 50 kW' and 'Nominal power (kWp)' are facts about the site, and not the unit of the table.
+_RATING = re.compile(r"[0-9] ?[km]?w|\b[km]?w[pc]\b", re.IGNORECASE)
+_LEGEND_ROWS = 30
 _CENTS = Words("""
     <(euro_?|c)?cents?> <centim <centes <cts?> <c_(/|€|eur|kwh|per) <p_(/|kwh|per) pence <o?ere> <ore> <snt> <rp> rappen
     <gr_/ <hal_/ ¢ <分_/""")
@@ -57,10 +62,19 @@ def price_unit(text: str) -> str | None:
     return "per kWh" if _PHYSICAL["kWh"](text) or "/度" in text else None
 
 
+def _is_per_energy(name: str) -> bool:
+    per = re.search(r"(\S*) ?(/|\bper|\bpro|\bje) [km]wh", words.fold(name))
+    if per is None:
+        return False
+    # In 'Energy/kWh' the slash only sets off the unit.
+    is_quantity = words.ENERGY(per[1]) or words.WEAK_ENERGY(per[1]) or words.POWER(per[1])
+    return per[2] != "/" or not is_quantity or words.MONEY(name)
+
+
 def is_price(name: str) -> bool:
     """Whether a column's name is that of a price. 'Tariff 1 (kWh)' and 'Charge rate (kW)' are not."""
     unit = physical_unit(name)
-    if unit in ENERGY and (re.search(r"(/|\bper|\bpro|\bje) [km]wh", words.fold(name)) or _CENTS(name)):
+    if unit in ENERGY and (_is_per_energy(name) or _CENTS(name)):
         return True
     return words.PRICE(name) or (words.TARIFF(name) and not unit) or bool(unit in ENERGY and currency_in([name]))
 
@@ -69,18 +83,32 @@ def currency_in(texts: list[str]) -> str | None:
     return next((code for text in texts for code, found in _CURRENCIES.items() if found(text)), None)
 
 
+def _unit_columns(sheet: Sheet) -> list[str]:
+    """The columns that give each row's unit or currency."""
+    return [
+        name
+        for name in sheet.of_kind("text")
+        if words.UNIT(name) or words.CURRENCY(name) or all(map(_UNIT_CELL.search, sheet.samples[name]))
+    ]
+
+
+def _legend(sheet: Sheet, name: str) -> str:
+    """A line above or below the table that explains a column, such as 'P: system power (W)'."""
+    lines = [*sheet.title.splitlines(), *next(iter(sheet.columns.values()))[-_LEGEND_ROWS:].to_pylist()]
+    return next((line for line in lines if line.lstrip("# ").startswith(f"{name}: ")), "")
+
+
 def stated_units(
     sheet: Sheet, name: str, numbers: Numbers, sizes: Mapping[str, float], named: Callable[[str], str | None]
 ) -> tuple[str | None, np.ndarray]:
     """The unit that the file states for a column, and each row's own size of unit where cells differ (else NaN)."""
     sources = [(numbers.units, numbers.unit_codes)]
-    header = named(name)
+    header = named(name) or named(_legend(sheet, name))
     if header not in sizes:
-        unit_columns = [other for other in sheet.of_kind("text") if words.UNIT(other) or words.CURRENCY(other)]
         # Of several columns of units, the one after the values is theirs.
         order = list(sheet.columns)
-        unit_columns.sort(key=lambda other: (order.index(other) - order.index(name)) % len(order))
-        sources += [distinct(sheet.columns[other]) for other in unit_columns]
+        nearest = sorted(_unit_columns(sheet), key=lambda other: (order.index(other) - order.index(name)) % len(order))
+        sources += [distinct(sheet.columns[other]) for other in nearest]
     for texts, codes in sources:
         found = [named(text) if text else None for text in texts[:100]] + [None] * (len(texts) - 100)
         known = np.array([unit in sizes for unit in found])
@@ -93,10 +121,14 @@ def stated_units(
     same = np.full(len(sheet.lines), np.nan)
     if header in sizes:
         return header, same
-    # 'Rated at 50 kW' is a fact about the site, and not the unit of the table.
-    mentions = [cell for cell in re.split(r"[\t\n]", sheet.title) if not re.search(r"(?i)[0-9] ?[km]?w", cell)]
+    mentions = [cell for cell in re.split(r"[\t\n]", sheet.title) if not _RATING.search(cell)]
     in_title = {unit for cell in mentions if (unit := named(cell)) in sizes}
     return in_title.pop() if len(in_title) == 1 else None, same
+
+
+def stated_currency(sheet: Sheet, name: str, numbers: Numbers) -> str | None:
+    stating = [sheet.samples[other][0] for other in _unit_columns(sheet)]
+    return currency_in([name, *numbers.units[:5], *stating, *sheet.title.splitlines()])
 
 
 def convert(values: np.ndarray, size: float, own_sizes: np.ndarray) -> np.ndarray:

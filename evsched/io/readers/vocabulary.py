@@ -58,7 +58,8 @@ END = Words("""
     <until <to>$ <to_(date|time|utc|local) valid_to <bis> beendet <fin> final hasta termin <fine> <al(le)?>$ <fim>
     eind <tot>$ <till?> slut <lopp <lopet paatty koniec zakoncz <do>$ konec ukonc complet <done 结束 终止 截止 停止""")
 CREATED = Words("creat erstellt <cree creado opened")
-RECORD_KEEPING = Words("updat modif export invoic <bill <paid payment report request import(ed)> geandert rechnung")
+RECORD_KEEPING = Words("""
+    updat modif commit export invoic <bill <paid payment report request imported> geandert rechnung""")
 CHARGING = Words("charg lade ladung laad ladd lading carga carreg carica lataus ladow nabij 充电")
 TIME = Words("""
     time date <day> <hour stamp epoch unix <utc> period interval <mtu> <ts> clock zeit datum <tag> stunde heure
@@ -86,10 +87,11 @@ ZONE = Words("time_zone <tz> utc_offset zeitzone fuseau zona_horaria fuso tijdzo
 ENERGY = Words("""
     energ kwh <[m]?wh> consum consom verbr[au] forbru forbruk kulutus zuzyc spotreb usage <volume? lademenge geladen
     strommenge bezug afname levering ladet laddat ladattu prelievo 电量 电能 能量 度数 充电量 用电""")
-WEAK_ENERGY = Words("deliver demand charged dispens menge quantit cantidad maara <ilosc mnozstvi")
+WEAK_ENERGY = Words("deliver demand charged dispens menge quantit cantidad maara <ilosc mnozstvi m(ae|a)ngd")
 SIDE_ENERGY = Words("""
     request <need demand wanted remain estimat solar <pv> green renew <loss discharg export saving <ghg> <co_2 <per>
-    <avg> average <mean> peak <max <min> cumul angefordert 尖 峰 平 谷""")
+    <avg> average <mean> peak <max <min> cumul limit ^(car|vehicle|ev)_kwh$
+    <grid> <share anteil angefordert 尖 峰 平 谷""")
 METER = Words("""
     meter reading register cumul counter zahler <index> compteur releve contador lectura contatore lettura leitura
     <stand> maler matar lukema licznik <stav> 读数 示数 表码 示值 表底""")
@@ -111,13 +113,15 @@ OTHER_QUANTITY = Words("""
     reactiv reattiv blind <k?varh?> <kvah?> apparent schein <volt spannung tension <amp <hz> frequen factor <cos
     temperat status qualit <flag irradia 无功 电压 电流""")
 PRICE = Words("""
-    price pric preis prix precio prezz preco prijs pris hinta <cen[ay]> <spot(?!r) day_ahead <lmp> <rrp> <pun>
+    price pric preis prix precio prezz preco prijs pris hinta <cen[ay]> <spot(?!r) day_ahead <lb?mp> <rrp> <pun>
     <pvpc> <rce> 电价 价格 单价""")
+WHOLESALE = Words("<lb?mp> <rrp> <pun> settlement_point_price")
 TARIFF = Words("tarif taryf <rates?>")
 AMOUNT = Words("amount")
 MONEY = Words("""
     cost kost <cout custo <fees?> amount betrag montant importe importo bedrag belop revenue dollar <tax <eur <usd>
-    <gbp> <[nsd][oek]k> <chf> € \\$ £ ¥ 费 金额 元""")
+    <gbp> <[nsd][oek]k> <chf> <paid payment yuan € \\$ £ ¥ 费 金额 元""")
+SURCHARGE = Words("^(tax(es)?|vat|fees?)$")
 VALUE = Words("value <wert> messwert valeur <valor waarde <v[ae]+rd[ie]> <arvo> wartosc hodnota 值")
 UNIT = Words(
     "^(units?|uom|einheit|unite|unidad|unita|unidade|eenheid|enhe[td]|yksikko|jednostka|jednotka|单位)> <unit$"
