@@ -23,14 +23,13 @@ with st.container():
 problem, view = picked.run.problem, FrontView(visitor, exact, picked)
 show_figures(problem, picked.plan)
 
-with st.container(horizontal=True, vertical_alignment="center"):
-    pick_controls(visitor, picked, "tradeoffs")
+with pick_controls(visitor, picked, "tradeoffs"):
     launched_status(visitor, exact)
-front, effect = st.columns([2, 3])
-with front.container(gap=None):
+row = st.container(horizontal=True)
+with row.container(width=520, gap=None):  # the 3D view cannot fit itself to less
     view.in_3d(height=440)
     st.caption(view.legend(), text_alignment="center")
-with effect.container(gap=None):
+with row.container(gap=None, key="effect"):
     st.altair_chart(load_chart(problem, picked.plan, height=270))
     view.in_2d(height=195)
 st.markdown(literal(f"{saving_sentence(problem, picked.plan)} {next_step_sentence(picked.run, picked.label)}"))

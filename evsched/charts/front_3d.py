@@ -74,7 +74,7 @@ def front_deck(
         _dots(
             layer_id,
             plans,
-            4.8 if len(clouds) == 1 else 4,
+            4.8 if len(clouds) == 1 else "cloud > 0 ? 4.8 : 3.4",
             get_fill_color="colour",
             get_line_color=[40, 44, 52, 170],
             stroked=True,
@@ -97,7 +97,7 @@ def front_deck(
     return _Deck(
         layers,
         views=[pydeck.View("OrbitView", controller={"scrollZoom": False}, orbit_axis=String("Z"), fovy=20)],
-        initial_view_state={"target": [0, 0, -12], "rotationOrbit": 40, "rotationX": 22, "zoom": 0.5},
+        initial_view_state={"target": [0, 0, -14], "rotationOrbit": 40, "rotationX": 22, "zoom": 0.5},
         map_provider=None,
         map_style=None,
         tooltip={"text": "{tip}"},
@@ -163,7 +163,7 @@ def _rgb(colour: str, alpha: int = 255) -> list[int]:
     return [*bytes.fromhex(colour[1:]), alpha]
 
 
-def _dots(name: str, data: list[dict[str, Any]], radius: float, **options: Any) -> pydeck.Layer:
+def _dots(name: str, data: list[dict[str, Any]], radius: float | str, **options: Any) -> pydeck.Layer:
     pixels = String("pixels")
     shape = {"get_radius": radius, "radius_units": pixels, "line_width_units": pixels, "billboard": True}
     return pydeck.Layer("ScatterplotLayer", data, id=name, get_position="position", **shape, **options)

@@ -39,20 +39,28 @@ def curves_chart(problem: Problem, curves: Mapping[str, tuple[np.ndarray, str]],
     low_kw = min(0, *(load_kw.min() for load_kw in loads.values()))
     high_kw = max(load_kw.max() for load_kw in loads.values())
     # A limit far above every curve would squash them.
-    limit_kw = problem.limit_kw if problem.limit_kw is not None and problem.limit_kw <= 2 * high_kw else None
-    top_kw = low_kw + (max(high_kw, limit_kw or 0) - low_kw or 1) * 1.12
+    limit_kw = np.where(problem.slot_limit_kw <= 2 * high_kw, problem.slot_limit_kw, np.nan)
+    top_kw = low_kw + (np.nanmax([high_kw, *limit_kw]) - low_kw or 1) * 1.12
     y = alt.Y("value:Q", title="Load (kW)", scale=alt.Scale(domain=[low_kw, top_kw], nice=False), stack=None)
     base = alt.Chart(stepped(clock, {BASE: problem.base_kw}))
-    lines = alt.Chart(stepped(clock, {name: load_kw for name, load_kw in loads.items() if name != BASE}))
-    layers = [
-        *_tariff_backdrop(problem),
-        base.mark_area(interpolate="step-after", opacity=0.35).encode(x, y, colour),
-        lines.mark_line(interpolate="step-after", strokeWidth=2.2).encode(x, y, colour),
-    ]
-    if limit_kw is not None:
-        limit = alt.Chart(pd.DataFrame({"value": [limit_kw], "label": [f"Limit {limit_kw:,.10g} kW"]})).encode(y)
-        layers.append(limit.mark_rule(strokeDash=[6, 4], color=GREY, strokeWidth=1.5))
-        layers.append(limit.mark_text(align="right", x="width", dx=-4, dy=-8, color=GREY).encode(text="label:N"))
+    layers = [*_tariff_backdrop(problem), base.mark_area(interpolate="step-after", opacity=0.35).encode(x, y, colour)]
+    # A site's flows are thinner, and go beneath the loads that they add up to.
+    flows = {name for name, _ in _FLOWS.values()}
+    for names, width in (
+        ([name for name in curves if name in flows], 1.3),
+        ([name for name in curves if name not in flows], 2.2),
+    ):
+        if names:
+            lines = alt.Chart(stepped(clock, {name: loads[name] for name in names}))
+            layers.append(lines.mark_line(interpolate="step-after", strokeWidth=width).encode(x, y, colour))
+    if np.isfinite(limit_kw).any():
+        limit = stepped(clock, {"Limit": limit_kw})
+        dashed = alt.Chart(limit).mark_line(interpolate="step-after", strokeDash=[6, 4], color=GREY, strokeWidth=1.5)
+        end = limit.dropna().tail(1)
+        label = alt.Chart(end).mark_text(
+            text=f"Limit {end['value'].iloc[0]:,.10g} kW", align="right", dx=-4, dy=-8, color=GREY
+        )
+        layers += [dashed.encode(x, y), label.encode(x, y)]
     return alt.LayerChart(layer=[*layers, _hover(problem, loads)], height=height)
 
 

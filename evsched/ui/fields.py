@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from datetime import datetime, time
-from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from types import NoneType
+from typing import Any, get_args
 from zoneinfo import available_timezones
 
 import streamlit as st
 from pydantic import BeforeValidator
-from pydantic.fields import FieldInfo
 
+from evsched.model.field_kinds import bounds_of, choices_of, kind_of
 from evsched.model.keys import all_fields
 from evsched.ui.text import literal
 from evsched.ui.visitor import MAX_CARS, Visitor
@@ -29,15 +29,10 @@ def words(choice: Any) -> str:
     return _WORDS.get(choice) or str(choice).replace("_", " ").capitalize()
 
 
-def choices_of(field: FieldInfo) -> list[Any]:
-    kind = _kind(field)
-    return list(get_args(kind)) if get_origin(kind) is Literal else []
-
-
 def setting(visitor: Visitor, key: str, place: str = "form", label: str | None = None, **layout: Any) -> None:
     """The widget for one key. The same key on two pages needs two `place`s."""
     field, value = all_fields()[key], visitor.values[key]
-    label, kind = label or field.title or key, _kind(field)
+    label, kind = label or field.title or key, kind_of(field)
     common = {"help": literal(f"{field.description or ''} In a scenario file: {key}"), **layout}
 
     def bound(shown: Any, stored: Callable[[Any], Any] = lambda new: new) -> dict[str, Any]:
@@ -47,9 +42,9 @@ def setting(visitor: Visitor, key: str, place: str = "form", label: str | None =
         st.selectbox(label, choices_of(field), format_func=words, **bound(value))
     elif kind is bool:
         st.toggle(label, **bound(value))
-    elif kind in (int, float):
-        low, high = _bounds(field, key, kind, value)
-        step = 1 if kind is int else 0.05 if high is not None and high <= 1 else 10.0 if (value or 0) >= 200 else 1.0
+    elif bounds := bounds_of(field):
+        low, high = bounds[0], max(MAX_CARS, value) if key == "fleet.cars" else bounds[1]
+        step = 1 if kind is int else 0.05 if high <= 1 else 10.0 if (value or 0) >= 200 else 1.0
         required = NoneType not in get_args(field.annotation)
         empty: dict[str, Any] = {} if required else {"value": None, "placeholder": "None"}
         st.number_input(label, low, high, step=step, format="%d" if kind is int else "%g", **empty, **bound(value))
@@ -77,19 +72,3 @@ def settings_grid(visitor: Visitor, keys: Iterable[str], columns: int = 2) -> No
         for column, key in zip(st.columns(columns, vertical_alignment="bottom"), shown[first:], strict=False):
             with column:
                 setting(visitor, key)
-
-
-def _kind(field: FieldInfo) -> Any:
-    """The field's type, less the None of an optional one."""
-    kind = field.annotation
-    return get_args(kind)[0] if get_origin(kind) in (Union, UnionType) else kind
-
-
-def _bounds(field: FieldInfo, key: str, kind: type, value: Any) -> tuple[Any, Any]:
-    limits = {
-        name: getattr(rule, name) for rule in field.metadata for name in ("ge", "gt", "le") if hasattr(rule, name)
-    }
-    low, high = limits.get("ge", limits.get("gt")), limits.get("le")
-    if key == "fleet.cars":
-        high = max(MAX_CARS, value)
-    return None if low is None else kind(low), None if high is None else kind(high)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from evsched.analysis.picking import clicked
@@ -31,10 +32,19 @@ def launched_status(visitor: Visitor, exact: Run) -> None:
     elif launched and not visitor.current_launched:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f":material/history: The {name} run no longer matches the inputs.")
-            st.button("Run it again", on_click=visitor.launch, type="tertiary", icon=":material/refresh:")
-    elif launched and launched.method in METHODS and launched.method != "exact":
+            if launched.method in METHODS:
+                again = partial(_launch_again, visitor, launched)
+                st.button("Run it again", on_click=again, type="tertiary", icon=":material/refresh:")
+    elif launched and launched.method == "exact":
+        st.markdown(f"The exact front has {len(launched.table)} plan(s).")
+    elif launched and launched.method in METHODS:
         share = share_of_exact(launched, exact)
         st.markdown(f"{name} reaches **{share:.0%}** of the exact front's hypervolume.")
+
+
+def _launch_again(visitor: Visitor, run: Run) -> None:
+    visitor.method, visitor.seed = run.method, run.seed
+    visitor.launch()
 
 
 @dataclass(frozen=True)
@@ -72,7 +82,7 @@ class FrontView:
         ]
         return " &nbsp; ".join([*dots, "Drag to rotate, click to pick."])
 
-    def _point(self) -> Any:
+    def _point(self) -> np.ndarray:
         return along_axes(self.exact.problem, self.picked.run.objectives[self.picked.label])
 
     def _pick(self, point: dict[str, Any]) -> None:

@@ -1,7 +1,6 @@
 """The front and the plan that a page shows."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -45,7 +44,7 @@ def exact_run(visitor: Visitor) -> Run:
     def solve(watch: Watch) -> Run:
         return run_of(scenario, problem, "exact", 0, METHODS["exact"].solve(problem, 0, watch))
 
-    visitor.exact = None
+    visitor.exact, visitor.exact_stopped = None, False
     most_cells = _INSTANT_CELLS if problem.limit_kw is None else _INSTANT_CELLS_WITH_LIMIT
     if problem.plain and problem.cells <= most_cells and problem.clock.slots <= _INSTANT_SLOTS:
         if job := visitor.jobs.pop("exact", None):
@@ -64,14 +63,13 @@ def exact_run(visitor: Visitor) -> Run:
     if not job.done.is_set() or job.outcome is None:
         jobs.follow(job)
         if job.done.is_set():
-            st.button("Find the front", on_click=partial(_forget, visitor))
+            st.button("Find the front", on_click=visitor.forget_exact)
         st.stop()
     visitor.exact = visitor.jobs.pop("exact").outcome
+    if job.stop.is_set():
+        visitor.exact_stopped = True
+        st.rerun()  # for the notice at the top of the page
     return job.outcome
-
-
-def _forget(visitor: Visitor) -> None:
-    visitor.jobs.pop("exact", None)
 
 
 def inspected_run(visitor: Visitor) -> Run:

@@ -66,10 +66,10 @@ def open_page(title: str | None = None, lead: str | None = None, *, show_error: 
 
 
 def _navigation() -> st.Page:
-    groups = {group: [page(stem) for stem in pages if _script(stem).exists()] for group, pages in PAGES.items()}
+    groups = {group: [page(stem) for stem in pages] for group, pages in PAGES.items()}
     # The default page answers only at "/", so its stem needs a twin.
     groups[""].append(st.Page(_script(HOME), title=_TITLES[HOME], url_path=HOME, visibility="hidden"))
-    return st.navigation({k: v for k, v in groups.items() if v}, position="top")
+    return st.navigation(groups, position="top")
 
 
 def _script(stem: str) -> Path:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from evsched.analysis.picking import NAMES, clicked
 from evsched.solvers.methods import method_label
@@ -19,7 +20,8 @@ _LIMITS = {
 }
 
 
-def pick_controls(visitor: Visitor, picked: Picked, place: str) -> None:
+def pick_controls(visitor: Visitor, picked: Picked, place: str) -> DeltaGenerator:
+    """Returns their row, which has room for more."""
     pick, run = visitor.pick, picked.run
 
     def set_field(name: str, value: object) -> None:
@@ -29,7 +31,8 @@ def pick_controls(visitor: Visitor, picked: Picked, place: str) -> None:
     def set_label(label: int) -> None:
         visitor.pick = clicked(run, min(label, len(run.table) - 1))
 
-    with st.container(horizontal=True, vertical_alignment="center"):
+    row = st.container(horizontal=True, vertical_alignment="center")
+    with row:
         name = mirror(f"{place}:pick", None if pick.near else pick.name, partial(set_field, "name"))
         st.segmented_control("Pick a plan", NAMES, format_func=str.capitalize, label_visibility="collapsed", **name)
         limits = sum(getattr(pick, field) is not None for field in _LIMITS)
@@ -44,6 +47,7 @@ def pick_controls(visitor: Visitor, picked: Picked, place: str) -> None:
         number = mirror(f"{place}:label", picked.label, set_label)
         st.number_input("Plan", 0, len(run.table) - 1, label_visibility="collapsed", width=130, **number)
         _front_switch(visitor, place)
+    return row
 
 
 def _front_switch(visitor: Visitor, place: str) -> None:

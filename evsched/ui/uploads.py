@@ -11,8 +11,10 @@ from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import Reading
 from evsched.io.saved import open_upload
 from evsched.io.scenario_file import read_cached
+from evsched.model.field_kinds import choices_of
 from evsched.model.keys import all_fields
-from evsched.ui.fields import choices_of, mirror
+from evsched.model.reading import NO_COLUMN
+from evsched.ui.fields import mirror
 from evsched.ui.text import literal
 from evsched.ui.visitor import Visitor
 
@@ -118,7 +120,9 @@ def _option_box(
 ) -> None:
     field, value = all_fields()[option], visitor.values[option]
     title, fixed = field.title or name, choices_of(field)
-    choices = fixed or (list(reading.columns) if reading and title.endswith("column") else [])
+    choices = fixed or ([*reading.columns] if reading and title.endswith("column") else [])
+    if f"'{NO_COLUMN}'" in (field.description or ""):
+        choices.append(NO_COLUMN)
     recognised = reading.recognised.get(name) if reading else None
     st.selectbox(
         title,

@@ -43,6 +43,7 @@ class Visitor:
         self.preset: str | None = None
 
         self.exact: Run | None = None
+        self.exact_stopped = False
         self.launched: Run | None = None
         self.inspect_launched = False
         self.pick = Pick()
@@ -66,6 +67,7 @@ class Visitor:
         self.use(run.scenario, run.problem)
         self.inspect_launched = run.method != "exact"
         self.exact, self.launched = (None, run) if self.inspect_launched else (run, None)
+        self.exact_stopped = False
         self.pick = Pick() if Pick().on(run) == label else clicked(run, label)
 
     def revert(self) -> None:
@@ -104,6 +106,10 @@ class Visitor:
     @property
     def current_launched(self) -> Run | None:
         return self.launched if self.launched and self.matches(self.launched.scenario) else None
+
+    def forget_exact(self) -> None:
+        self.exact, self.exact_stopped = None, False
+        self.jobs.pop("exact", None)
 
     def launch(self) -> None:
         scenario, method, seed = self.scenario, self.method, self.seed
