@@ -3,7 +3,7 @@
 import numpy as np
 
 from evsched.solvers.kernel import HUGE, kernel
-from evsched.solvers.scale import REFERENCE
+from evsched.solvers.volume_gain import volume_gain
 
 UNSEEN = HUGE
 
@@ -19,7 +19,7 @@ def best_pairs(points: np.ndarray, promise: np.ndarray, pairs: np.ndarray) -> in
     known = np.empty((count + len(pairs), 3))  # in order of the third objective
     for row in range(count):
         _insert(known, row, points[row, 0], points[row, 1], points[row, 2])
-    stairs = np.empty((len(known) + 1, 2))
+    stairs = np.empty((len(known) + 2, 2))
     open_pairs, gains = np.empty((count * count // 2, 2), np.int64), np.empty(count * count // 2)
     waiting = 0
     for a in range(count):
@@ -37,7 +37,7 @@ def best_pairs(points: np.ndarray, promise: np.ndarray, pairs: np.ndarray) -> in
                 x, y, z = _midpoint(points, a, b)
                 # Volume alone would string the plans along the front's edges, and leave its face bare.
                 room = distance_to_nearest(known, count + found, x, y, z)
-                gains[index] = promise[a, b] = _gain(known, count + found, x, y, z, stairs) * room**2
+                gains[index] = promise[a, b] = volume_gain(known, count + found, x, y, z, stairs) * room**2
                 if gains[index] > top_gain:
                     top, top_gain = index, gains[index]
         if top < 0:
@@ -81,37 +81,3 @@ def _insert(known: np.ndarray, count: int, x: float, y: float, z: float) -> None
             known[count, axis] = known[count - 1, axis]
         count -= 1
     known[count, 0], known[count, 1], known[count, 2] = x, y, z
-
-
-@kernel
-def _gain(known: np.ndarray, count: int, x: float, y: float, z: float, stairs: np.ndarray) -> float:
-    """The volume that only (x, y, z) dominates: rise through z while other points cover more of its floor."""
-    right = top = REFERENCE
-    corners, volume = 0, 0.0
-    for row in range(count + 1):
-        last = row == count
-        u, v = (x, y) if last else (max(known[row, 0], x), max(known[row, 1], y))
-        if u >= right or v >= top:
-            continue
-        height = REFERENCE if last else min(known[row, 2], REFERENCE)
-        if height > z:
-            area, edge, roof = 0.0, x, top
-            for corner in range(corners):
-                if stairs[corner, 0] < right:
-                    area += (stairs[corner, 0] - edge) * (roof - y)
-                    edge, roof = stairs[corner, 0], min(roof, stairs[corner, 1])
-            area += (right - edge) * (roof - y)
-            volume += area * (height - z)
-            z = height
-        if v == y:
-            right = u
-        if u == x:
-            top = v
-        if u > x and v > y:
-            place = corners
-            while place > 0 and stairs[place - 1, 0] > u:
-                stairs[place, 0], stairs[place, 1] = stairs[place - 1, 0], stairs[place - 1, 1]
-                place -= 1
-            stairs[place, 0], stairs[place, 1] = u, v
-            corners += 1
-    return volume

@@ -6,7 +6,8 @@ import moocore
 import numpy as np
 
 from evsched.solvers.kernel import HUGE, kernel
-from evsched.solvers.scale import REFERENCE, Scale
+from evsched.solvers.scale import Scale
+from evsched.solvers.volume_gain import volume_gain
 
 # Takes objectives and a size, and returns the rows to keep.
 Pruner = Callable[[np.ndarray, int], np.ndarray]
@@ -59,9 +60,24 @@ def prune_by_hypervolume(scale: Scale) -> Pruner:
     """Ours, not the study's: drop the plan that adds the least hypervolume, one at a time."""
 
     def prune(objectives: np.ndarray, size: int) -> np.ndarray:
-        points, rows = scale.scaled(objectives), np.arange(len(objectives))
-        while len(rows) > size:
-            rows = np.delete(rows, moocore.hv_contributions(points[rows], ref=[REFERENCE] * 3).argmin())
-        return rows
+        order = np.argsort(objectives[:, 2], kind="stable")
+        return np.sort(order[_thin_by_volume(scale.scaled(objectives[order]), size)])
 
     return prune
+
+
+@kernel
+def _thin_by_volume(points: np.ndarray, size: int) -> np.ndarray:
+    """Dropping a point only raises the others' contributions, so just the least needs measuring again."""
+    count = len(points)
+    volumes, stairs = np.zeros(count), np.empty((count + 2, 2))
+    for _ in range(count - size):
+        while True:
+            least = volumes.argmin()
+            x, points[least, 0] = points[least, 0], HUGE  # out of the way
+            volumes[least] = volume_gain(points, count, x, points[least, 1], points[least, 2], stairs)
+            if volumes.argmin() == least:
+                volumes[least] = HUGE
+                break
+            points[least, 0] = x
+    return volumes < HUGE
