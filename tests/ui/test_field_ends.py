@@ -1,0 +1,71 @@
+"""Every form field, driven to both of its ends: a result or a clear message."""
+
+import numpy as np
+import pytest
+
+from evsched.analysis.headline import finding, next_step_sentence, saving_sentence
+from evsched.analysis.run import run_method
+from evsched.charts.cars import car_charts, heat_map
+from evsched.charts.front_2d import at_once_point, run_cloud
+from evsched.charts.front_3d import front_deck
+from evsched.charts.load import arrivals_chart, load_chart
+from evsched.errors import InputError
+from evsched.model.field_kinds import bounds_of, choices_of
+from evsched.model.keys import all_fields
+from evsched.ui.visitor import MAX_CARS, Visitor
+from tests.support.scenarios import QUICK
+
+# Each switches on the fields that the ones before leave off.
+MODES = [
+    {},
+    {"fleet.leaving": "by_clock", "fleet.demand": "energy"},
+    {"solar.installed_kw": 20.0, "storage.capacity_kwh": 20.0, "v2g.share": 0.5},
+]
+
+
+def ends(key):
+    field = all_fields()[key]
+    if key.endswith("_mean"):
+        return ["00:00", "23:59"]
+    if key == "fleet.cars":
+        return [1, MAX_CARS, MAX_CARS + 1]
+    if key == "horizon.start":
+        return ["1971-01-01 00:00", "2199-12-31 23:59"]
+    return [True, False] if field.annotation is bool else choices_of(field) or bounds_of(field) or []
+
+
+@pytest.mark.parametrize(
+    "key", [key for key in all_fields() if ".reading." not in key and key != "fleet.draw" and ends(key)]
+)
+def test_both_ends_give_a_result_or_a_message(key):
+    for value in ends(key):
+        visitor = Visitor()
+        visitor.change(
+            QUICK | {"fleet.cars": 3, "site.peak_kw": 30.0, "site.valley_kw": 10.0, "horizon.step_minutes": 60}
+        )
+        for mode in MODES:
+            if key in visitor.unused_keys():
+                visitor.change(mode)
+        assert key not in visitor.unused_keys()
+        visitor.change({key: value})
+        if visitor.error:
+            assert key.split(".")[0] in str(visitor.error)
+            continue
+        if key == "algorithm.generations":
+            visitor.change({key: min(value, 50)})  # nothing but the time depends on it
+        try:
+            run = run_method(visitor.scenario, "nsga2-guided" if key.startswith("algorithm.") else "exact")
+        except InputError as error:
+            pytest.fail(f"{key} = {value} passed the form, but then: {error}")
+        problem, plan = run.problem, run.plan(0)
+        assert np.isfinite(run.objectives).all()
+        assert "nan" not in finding(problem, plan) + saving_sentence(problem, plan) + next_step_sentence(run, 0)
+        for chart in (
+            load_chart(problem, plan),
+            arrivals_chart(problem),
+            heat_map(problem, plan),
+            *car_charts(problem, plan, 0),
+        ):
+            assert chart.to_dict(validate=False)
+        cloud = run_cloud(run)
+        assert "NaN" not in front_deck(problem, [cloud], cloud.points[0], "", at_once_point(run), "plans").to_json()
