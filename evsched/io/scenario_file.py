@@ -68,8 +68,9 @@ def read_file(path: Path, what: str, most_bytes: int = MAX_FILE_BYTES) -> bytes:
 def parse_settings(data: bytes, changes: Mapping[str, Any] | None = None) -> Settings:
     if len(data) > MAX_TOML_BYTES:
         raise InputError("The scenario is over 1 MB, so it is not a scenario file. Data files are named inside one.")
+    text = re.sub("\r\n?", "\n", _decode(data))
     try:
-        tree = tomllib.loads(re.sub("\r\n?", "\n", _decode(data)))
+        tree = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The scenario is not valid TOML: {error}.") from None
     if "format" not in tree:
@@ -154,7 +155,7 @@ def _decode(data: bytes) -> str:
         lines = data.decode("utf-8", "replace").split("\n")
         for number, line in enumerate(lines, 1):
             if "\ufffd" in re.sub(r"""("[^"]*"|'[^']*')|#.*""", lambda match: match[1] or "", line):
-                raise InputError(f"line {number} is not UTF-8. Save the scenario as UTF-8") from None
+                raise InputError(f"Line {number} of the scenario is not UTF-8. Save it as UTF-8.") from None
         return "\n".join(lines)
 
 

@@ -90,13 +90,13 @@ def _explain(fault: ErrorDetails) -> str:
     if fault["type"] == "extra_forbidden":
         return _unknown(place)
     if key == "format":
-        return (
-            f"format: this version of evsched reads format 1, not {fault['input']!r}. Upgrade evsched, or set it to 1."
-        )
+        return f"format: this version of evsched reads format 1, not {fault['input']!r}. Upgrade evsched, or write format = 1"
     if key in all_fields():
         key = f"{all_fields()[key].title} ({key})"
     if fault["type"] == "value_error":
         return f"{key}: {fault['msg'].removeprefix('Value error, ')}."
+    if fault["type"].startswith("datetime"):
+        return f'{key}: {fault["input"]!r:.60} is not a date and time. Write it like "2026-01-14 12:00".'
     if fault["type"] == "missing":
         return f"{key} is missing. Fill it in."
     if fault["type"] == "model_type":

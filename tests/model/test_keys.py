@@ -26,6 +26,8 @@ def bands(*spans):
         ({"fleet.limit_kw": 3}, "Did you mean site.limit_kw"),
         ({"flet.cars": 3}, "Did you mean fleet"),
         ({"horizon.timezone": "Oslo"}, "'Oslo' is not a time zone"),
+        ({"horizon.start": "28/03/2026 12:00"}, 'Write it like "2026-01-14 12:00"'),
+        ({"horizon.start": 2026}, "between 1971 and 2199"),
         ({"horizon.hours": 1.1}, "whole number of 15-minute slots"),
         ({"horizon.start": "2026-03-29 02:30", "horizon.timezone": "Europe/Oslo"}, "the clocks skip 02:30"),
         ({"horizon.hours": 1, "fleet.arrival_sd_hours": 0}, "no car is plugged in.*move horizon.start"),
