@@ -90,7 +90,7 @@ def _explain(fault: ErrorDetails) -> str:
     if fault["type"] == "extra_forbidden":
         return _unknown(place)
     if key == "format":
-        return f"format: this version of evsched reads format 1, not {fault['input']!r}. Upgrade evsched, or write format = 1"
+        return f"This evsched reads format 1, not {fault['input']!r:.20}. Upgrade it, or write: format = 1"
     if key in all_fields():
         key = f"{all_fields()[key].title} ({key})"
     if fault["type"] == "value_error":
