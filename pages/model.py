@@ -33,7 +33,7 @@ limit.markdown(r"$\sum_i P_{it} \le \max(0,\ L^{max} - B_t)$")
 early, full = st.columns(2, gap="large")
 with early:
     st.markdown("**Charging early**: the area under a car's energy curve, against charging at once")
-    st.markdown(r"$\mu_i^{wait} = \int E_i(t)\,dt \ \Big/ \int E_i^{once}(t)\,dt$")
+    st.markdown(r"$\mu_i^{wait} = \int E_i(t)\,dt \,/\, \int E_i^{once}(t)\,dt$")
     delay_h = example.delay_h(0.5) if desk.delay_h is None else min(desk.delay_h, example.delay_h(1))
     membership, course = example.waiting(delay_h)
     st.altair_chart(wait_membership_chart(example, course))

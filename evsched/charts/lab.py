@@ -36,7 +36,7 @@ def generation_chart(film: Film, generation: int, exact: Run | None, pair: tuple
     dots = front_chart(problem, [*behind, *clouds], pair, legend=False, height=_FILM_HEIGHT)
     x, y = dots.layer[0].encoding.x, dots.layer[0].encoding.y
     rings = alt.Chart(pd.DataFrame(along_axes(problem, frame.archive), columns=AXES))
-    layers = [rings.mark_point(size=100, strokeWidth=1, opacity=0.7, color=PICK).encode(x, y), dots]
+    layers = [rings.mark_point(size=100, strokeWidth=1, opacity=1, color=PICK).encode(x, y), dots]
     if exact:
         seen = along_axes(problem, np.concatenate([each.population for each in film.frames.values()]))
         corners = alt.Chart(pd.DataFrame([seen.min(axis=0), seen.max(axis=0)], columns=AXES))
@@ -98,10 +98,11 @@ def wait_membership_chart(example: Example, course: pd.DataFrame, height: int = 
     areas = pd.concat([at_once.assign(name="At once"), course.assign(name="Later")])
     return (
         alt.Chart(areas, height=height)
-        .mark_area(opacity=0.45)
+        .mark_area(line=True)
         .encode(
             time_x(problem.clock, window_h=(course["hours"].min(), course["hours"].max())),
             alt.Y("energy_kwh:Q", title="Energy so far (kWh)", stack=None),
             colour_by("name", {"At once": UNCONTROLLED, "Later": PLAN}),
+            fillOpacity=alt.condition(alt.datum.name == "Later", alt.value(1), alt.value(0.5)),
         )
     )

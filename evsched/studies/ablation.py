@@ -57,10 +57,10 @@ class Ablation:
                 }
             )
         reached, best = final[UNCHANGED].mean(), max(worth, key=lambda name: worth[name].mean())
-        most = f"{best} adds the most: {worth[best].mean():.3f}." if worth[best].mean() > 0 else "No switch adds any."
+        most = f"“{best}” is worth the most, {worth[best].mean():.3f}" if worth[best].mean() > 0 else "none adds any"
         finding = (
             f"As set, the search reaches a hypervolume of {reached:.3f}, {reached / self.exact_hypervolume:.0%} of the "
-            f"exact front's {self.exact_hypervolume:.3f}. Of the four switches, {most[0].lower()}{most[1:]}"
+            f"exact front's {self.exact_hypervolume:.3f}. Of the four switches, {most}."
         )
         note = (
             f"On as set: {', '.join(SWITCHES[switch].lower() for switch in self.on) or 'nothing'}. Each row flips one "

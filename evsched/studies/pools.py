@@ -1,11 +1,13 @@
 """Workers outside this process: on this machine's cores, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -25,10 +27,10 @@ def local_processes() -> Iterator[Pool | None]:
     if threads.CORES == 1:
         yield None
         return
-    count = min(threads.CORES, _MOST_ON_WINDOWS) if os.name == "nt" else threads.CORES
+    count = min(threads.CORES, _MOST_ON_WINDOWS) if sys.platform == "win32" else threads.CORES
     context = multiprocessing.get_context("spawn")
     dismissal, post = context.Pipe(duplex=False)
-    executor = ProcessPoolExecutor(count, context, _become_worker, (dismissal,))
+    executor = _Workers(count, context, _become_worker, (dismissal,))
     try:
         yield Pool(executor, 2 * count, local=True)
     except BrokenExecutor:
@@ -38,6 +40,18 @@ def local_processes() -> Iterator[Pool | None]:
     finally:
         post.close()
         executor.shutdown(cancel_futures=True)
+
+
+class _Workers(ProcessPoolExecutor):
+    def submit(self, *work: Any, **options: Any) -> Future[Any]:
+        """Workers are started here. They inherit the blocked signal, so Ctrl+C cannot catch one while it imports."""
+        if sys.platform == "win32":
+            return super().submit(*work, **options)
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            return super().submit(*work, **options)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _become_worker(dismissal: Any) -> None:
@@ -64,6 +78,7 @@ def cluster(address: str) -> Iterator[Pool]:
             '--scheduler needs Dask, which is not installed. In the checkout, run pip install ".[dask]", or leave '
             "--scheduler out to use this machine's cores."
         ) from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs a traceback for a lost scheduler
     try:
         client = Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError, OverflowError) as error:

@@ -82,7 +82,7 @@ def _frame(film: Film, generation: int, exact: Run, pair: tuple[str, str]) -> No
     whole.altair_chart(generation_chart(film, generation, exact, pair))
     close.markdown("The population, close up")
     close.altair_chart(generation_chart(film, generation, None, pair))
-    so_far = {"Best so far": (film.hypervolume[: generation + 1], RANK_COLOURS["Rank 1"])}
+    so_far = {"This run": (film.hypervolume[: generation + 1], RANK_COLOURS["Rank 1"])}
     side.altair_chart(hypervolume_chart(so_far, exact.hypervolume, max(film.frames), height=240))
     side.altair_chart(rates_chart(film.rates(generation)))
 

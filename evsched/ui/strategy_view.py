@@ -44,7 +44,8 @@ def reading_switch(desk: Desk, found: Strategies) -> bool:
 def show_tables(found: Strategies, fill_up: bool) -> None:
     tables, verdicts = found.tables(fill_up), found.verdicts()
     titles = [_CLAIMS] * bool(verdicts) + list(tables)
-    for title, tab in zip(titles, st.tabs(titles), strict=True):
+    # A new key brings the claims to the front when they arrive.
+    for title, tab in zip(titles, st.tabs(titles, key=f"strategies:{len(titles)}"), strict=True):
         with tab:
             if title in tables:
                 show_table(tables[title])
