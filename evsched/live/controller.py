@@ -1,5 +1,7 @@
 """Playing a day: at each slot, plan for the cars that are there and apply the first step."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +42,7 @@ def outlook(forecast: Feeder, seen: Feeder) -> Feeder:
 
 
 def plan_for(
-    batteries: Site, feeder: Feeder, others_kw: np.ndarray, expected: Problem, weights: np.ndarray, start: np.ndarray
+    expected: Problem, weights: np.ndarray, feeder: Feeder, others_kw: np.ndarray, batteries: Site, start: np.ndarray
 ) -> np.ndarray:
     """The controller's whole knowledge is in these arguments. Of `expected`, it uses only which options are on."""
     site = behind_meter(batteries, feeder.idle_kw, feeder.limit_kw, expected.home_only)
@@ -55,43 +57,76 @@ def plan_for(
     return plan_by_sweeps(site, weights, start) if expected.plain else plan_with_options(site, weights, feeder.limit_kw)
 
 
+class _Chargers:
+    """What each battery has done so far and means to do. The storage, if any, is the last, and is there all day."""
+
+    def __init__(self, day: Day) -> None:
+        announced, happened = day.announced, day.happened
+        self.site = site = site_of(announced)
+        count = len(site.low)
+        self.arrives = np.append(announced.cars.arrival_h / announced.step_h, 0)[:count]  # in slots
+        self.first_slot = np.append(announced.first_slot, 0)[:count]
+        self.end_slot = np.append(happened.first_slot + np.diff(happened.offsets), announced.clock.slots)[:count]
+        self.plan, self.level, self.waited = np.zeros(len(site.slot)), np.zeros(count), np.zeros(count)
+        self.later_kw = site.by_battery(site.charge_kw)[site.owner] - site.running(site.charge_kw)
+
+    def present(self, slot: int) -> tuple[np.ndarray, np.ndarray]:
+        """Who is there as the slot begins, and who plugs in during it, in order."""
+        rows = np.flatnonzero((self.first_slot <= slot) & (slot < self.end_slot))
+        late = self.arrives[rows] > slot + 1e-9
+        return rows[~late], rows[late][np.argsort(self.arrives[rows[late]], kind="stable")]
+
+    def step(self, rows: np.ndarray, slot: int, planner: Callable[[Site, np.ndarray], np.ndarray]) -> np.ndarray:
+        """Plan these batteries from the slot on, and apply the first step. Return their planned load."""
+        known, cells = remainder(self.site, rows, slot, self.level, self.waited)
+        self.plan[cells] = ahead = planner(known, self.plan[cells])
+        now = known.offsets[:-1]
+        self._store(rows, cells[now], known.stored(ahead)[now])
+        self.end_slot[rows[finishes(known, ahead, now)]] = slot
+        return known.by_slot(ahead)
+
+    def give_way(self, rows: np.ndarray, newcomer: int, slot: int, room_kw: float) -> float:
+        """Where a newcomer cannot wait and finds no room, those who can wait turn down for the rest of the slot."""
+        site, first = self.site, self.site.offsets[newcomer]
+        urgent_kw = min(site.low[newcomer] - self.later_kw[first], site.charge_kw[first])
+        wanted_kw = max(urgent_kw, site.least_kw[first]) - room_kw
+        if urgent_kw <= 0 or wanted_kw <= 0:
+            return 0.0
+        cells = site.offsets[rows] + slot - self.first_slot[rows]
+        power_kw, spare_kw = self.plan[cells], self.level[rows] + self.later_kw[cells] - site.low[rows]
+        rest_kw = power_kw * (slot + 1 - self.arrives[newcomer])
+        can_kw = np.minimum.reduce([rest_kw, power_kw - site.least_kw[cells], spare_kw]).clip(0)
+        down_kw = can_kw * min(wanted_kw / (can_kw.sum() or 1), 1)
+        self.plan[cells] -= down_kw
+        self._store(rows, cells, -down_kw)
+        return float(down_kw.sum())
+
+    def _store(self, rows: np.ndarray, cells: np.ndarray, stored_kw: np.ndarray) -> None:
+        self.level[rows] += stored_kw
+        self.waited[rows] += stored_kw * self.site.wait_slope[cells]
+
+
 def play(expected: Problem, day: Day, weights: np.ndarray, watch: Watch) -> np.ndarray | None:
     """What the chargers really do, as a plan of `day.happened`. None if it is stopped before the day ends."""
-    announced, slots = day.announced, expected.clock.slots
-    everyone, forecast, real = site_of(announced), feeder_of(expected), feeder_of(day.happened)
+    slots, chargers = expected.clock.slots, _Chargers(day)
+    forecast, real = feeder_of(expected), feeder_of(day.happened)
     # One driver's weight comes from the expected fleet, not from how many turn up.
-    factor = len(announced.cars) / len(expected.cars)
-    weights = weights * [1, 1, factor]
-    # The storage, if there is one, is the last battery, and is there all day.
-    batteries = len(everyone.low)
-    arrives = np.append(announced.cars.arrival_h / announced.step_h, 0)[:batteries]
-    first_slot = np.append(announced.first_slot, 0)[:batteries]
-    end_slot = np.append(day.happened.first_slot + np.diff(day.happened.offsets), slots)[:batteries]
-
-    plan, drawn_kw = np.zeros(len(everyone.slot)), np.zeros(slots)
-    level, waited = np.zeros(batteries), np.zeros(batteries)
+    weights = weights * [1, 1, len(day.announced.cars) / len(expected.cars)]
+    drawn_kw = np.zeros(slots)
     for slot in range(slots):
         watch.report(Step(slot, slots))
+        if watch.stop.is_set():
+            return None
         feeder = outlook(forecast, Feeder(*(values[: slot + 1] for values in real)))
-        here = (first_slot <= slot) & (slot < end_slot)
-        late = np.flatnonzero(here & (arrives > slot + 1e-9))
+        others_kw, (rows, newcomers) = drawn_kw.copy(), chargers.present(slot)
+        planner = partial(plan_for, expected, weights, feeder, others_kw)
+        if len(rows):
+            others_kw += chargers.step(rows, slot, planner)
         # A car that plugs in during the slot is fitted around what the others are already doing.
-        groups = [
-            np.flatnonzero(here & (arrives <= slot + 1e-9)),
-            *late[np.argsort(arrives[late], kind="stable"), None],
-        ]
-        others_kw = drawn_kw.copy()
-        for rows in filter(len, groups):
-            if watch.stop.is_set():
-                return None
-            known, cells = remainder(everyone, rows, slot, level, waited)
-            plan[cells] = ahead = plan_for(known, feeder, others_kw, expected, weights, plan[cells])
-            others_kw += known.by_slot(ahead)
-            now = known.offsets[:-1]
-            stored = known.stored(ahead)[now]
-            level[rows] += stored
-            waited[rows] += stored * known.wait_slope[now]
-            end_slot[rows[finishes(known, ahead, now)]] = slot
+        for newcomer in newcomers:
+            room_kw = feeder.limit_kw[slot] - feeder.idle_kw[slot] - others_kw[slot]
+            others_kw[slot] -= chargers.give_way(rows, newcomer, slot, room_kw)
+            others_kw += chargers.step(np.array([newcomer]), slot, planner)
         drawn_kw[slot] = others_kw[slot]
     watch.report(Step(slots, slots))
-    return day.cut_short(plan)
+    return day.cut_short(chargers.plan)

@@ -140,4 +140,4 @@ def _optimum(problem: Problem, weights: np.ndarray) -> np.ndarray:
     if not problem.plain:
         return SitePlanner(problem).solve(weights).plan
     nobody_kw = np.zeros(problem.clock.slots)
-    return plan_for(site_of(problem), feeder_of(problem), nobody_kw, problem, weights, problem.uncontrolled_kw)
+    return plan_for(problem, weights, feeder_of(problem), nobody_kw, site_of(problem), problem.uncontrolled_kw)

@@ -33,7 +33,10 @@ def played_day(visitor: Visitor, surprises: Surprises, shares: tuple[float, ...]
     if ended and not job.error:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
-                "Play the day", type="primary", icon=":material/play_arrow:", on_click=visitor.jobs.pop, args=[_JOB]
+                "Play the day",
+                type="primary",
+                icon=":material/play_arrow:",
+                on_click=partial(visitor.jobs.__delitem__, _JOB),
             )
             st.caption("Stopped before the end of the day, so there is nothing to compare.")
     return None

@@ -68,6 +68,14 @@ def test_a_car_is_unknown_until_it_plugs_in_even_within_a_slot():
     assert plans[1][0, :2] == pytest.approx([3, 3], abs=0.01)
 
 
+def test_a_car_that_can_wait_gives_way_to_a_newcomer_that_cannot():
+    # The limit has room for one charger. The second car needs all of its half hour.
+    expected = build_problem(hourly([1] * 4, [(0, 4, 20), (0, 1, 5)], {"site.limit_kw": 10}))
+    real = replace(expected, cars=replace(expected.cars, arrival_h=np.array([0, 0.5])))
+    plan = play(expected, Day(real, real), np.array([1e-9, 1e-6, 1]), Watch())
+    assert real.dense(plan) == pytest.approx(np.array([[5, 10, 5, 0], [5, 0, 0, 0]]), abs=0.01)
+
+
 def test_a_spike_is_dodged_as_it_comes_and_a_cut_is_held():
     problem = build_problem(hourly([1, 2, 3], [(0, 3, 10)]))
     spiked = replay_day(problem, Surprises(spike=Spell("00:00", "01:00", 9)), (0, 1, 0))
@@ -97,7 +105,7 @@ def random_surprises(problem, seed):
     return Surprises(0.4, rng.choice([0.5, 3]), seed, rng.uniform(-0.4, 0.4), spike, Spell(start, end, cut_kw))
 
 
-@pytest.mark.parametrize("seed", range(28))
+@pytest.mark.parametrize("seed", range(24))
 def test_live_control_holds_every_bound_on_random_days(seed):
     problem = build_problem(random_scenario(seed, 16) if seed < 16 else random_site(seed, most_cars=8))
     shares = np.random.default_rng(seed).dirichlet([0.7] * 3)

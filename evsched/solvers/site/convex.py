@@ -11,6 +11,7 @@ from evsched.solvers.site.qp import Programme
 _PENALTY = 30  # a missed energy target costs this many times what any objective could gain by it
 _OVERLOAD = 3  # likewise for base load over the limit: it comes after the targets, and before the objectives
 _FAIRNESS = 0.02  # small, so that equal shares never come at the cost of energy lost on the way between cars
+_LEEWAY_KW = SLACK_KW / 2  # targets that use up a limit exactly would leave an interior-point method no interior
 _NO_ROOM_KW = 1e-9
 
 
@@ -127,11 +128,17 @@ def _feeder(
         rows = np.arange(where.sum())
         qp.at_most((level_kw - sign * idle_kw)[where], (rows, load[where], sign), (rows, level, -1))
 
+    # Their upper bounds cannot bind, but keep these variables from drifting off where cost hardly counts.
     if weights[1] > 0:
-        above(kinked, qp.variables(kinked.sum(), 0, HUGE, weights[1] * forgone[kinked]), -1, np.zeros(count))
+        above(
+            kinked,
+            qp.variables(kinked.sum(), 0, 1 - least_kw[kinked], weights[1] * forgone[kinked]),
+            -1,
+            np.zeros(count),
+        )
     if weights[1] * site.demand_charge > 0:
         sure_kw = max(least_kw.max(), 0)
-        peak = qp.variables(1, 0, HUGE, weights[1] * site.demand_charge)
+        peak = qp.variables(1, 0, max(most_kw.max() - sure_kw, 0) + 1, weights[1] * site.demand_charge)
         above(most_kw > sure_kw, peak, 1, np.full(count, sure_kw))
         constant += weights[1] * site.demand_charge * sure_kw
     if weights[0] > 0:
@@ -179,7 +186,12 @@ def _levels(
     cars, ahead = np.flatnonzero(owed > _NO_ROOM_KW), np.flatnonzero(site.ceiling > site.high + _NO_ROOM_KW)
     short = qp.variables(len(cars), 0, owed[cars], penalty, penalty * _FAIRNESS / owed[cars])
     drained, spare = qp.variables(len(last), 0, HUGE, penalty * 4), qp.variables(len(ahead), 0, HUGE, penalty * 4)
-    qp.at_most(-site.low, (batteries, end, -1), (cars, short, -1), (batteries, drained, -1))
+    qp.at_most(
+        _LEEWAY_KW * (site.top_kw.min() < HUGE) - site.low,
+        (batteries, end, -1),
+        (cars, short, -1),
+        (batteries, drained, -1),
+    )
     qp.at_most(site.high[ahead], (np.arange(len(ahead)), end[ahead], 1), (np.arange(len(ahead)), spare, -1))
 
 

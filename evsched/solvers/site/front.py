@@ -14,14 +14,14 @@ from evsched.solvers.site.weighted import SitePlanner
 from evsched.solvers.watch import Step, Watch
 
 PLANS = 60  # each takes one or two runs of PIQP
-_PLANS_WITH_CONCAVE_BILL = 35  # and these take four
+_HARD_PLANS = 35  # with a concave bill they take four, and under a limit that is too low each run is slow
 
 
 def site_front(problem: Problem, watch: Watch, plans: int = PLANS) -> Front:
     watch.report(Step(0, plans))
     planner = SitePlanner(problem)
-    if concave_slots(planner.anchored.site).any():
-        plans = min(plans, _PLANS_WITH_CONCAVE_BILL)
+    if concave_slots(planner.anchored.site).any() or (planner.anchored.low_kwh < problem.low_kwh).any():
+        plans = min(plans, _HARD_PLANS)
     notes = limit_notes(problem, planner.anchored, 1 / planner.size, watch)
     extremes = planner.extremes()
 

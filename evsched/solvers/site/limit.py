@@ -63,6 +63,8 @@ def _serve(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Ancho
     tries = [(site, weights * factors) for factors in ([1, 1, 1], [1, 0.01, 0.01], [0.01, 0.01, 1])]
     best, least_missing = np.zeros(len(site.slot)), site.low.sum()
     for allowed, blend in [*tries, (site._replace(discharge_kw=np.zeros(len(site.slot))), weights)]:
+        if allowed is not site and best.any():
+            break
         plan = best_plan(allowed, Aim(blend)).plan
         if site.holds(plan) and site.missing(plan).sum() < least_missing:
             best, least_missing = plan, site.missing(plan).sum()
@@ -89,7 +91,7 @@ def limit_notes(problem: Problem, found: Anchored, weights: np.ndarray, watch: W
     missing_kwh = problem.low_kwh - found.low_kwh
     if (short := missing_kwh > TOLERANCE).any():
         doubt = " in any plan found with the minimum power" if found.site.least_kw.any() else ""
-        smallest_kw = _smallest_limit_kw(problem, missing_kwh.sum(), weights, watch)
+        smallest_kw = _smallest_limit_kw(problem, weights, watch)
         notes.append(
             f"The {limit} cannot cover every car's minimum{doubt}: "
             f"{short.sum():,} car(s) miss about "
@@ -99,21 +101,38 @@ def limit_notes(problem: Problem, found: Anchored, weights: np.ndarray, watch: W
     return tuple(notes)
 
 
-def _smallest_limit_kw(problem: Problem, missing_kwh: float, weights: np.ndarray, watch: Watch) -> float:
-    """A search in tenths of a kW. The shortfall falls about linearly with the limit, so a secant finds the edge."""
-    fails, works = (problem.limit_kw or 0) * 10, math.ceil(load_kw(problem, problem.uncontrolled_kw).max() * 10)
-    guess, guessed_well = (fails + works) / 2, False
+def _smallest_limit_kw(problem: Problem, weights: np.ndarray, watch: Watch) -> float:
+    """A search in tenths of a kW: first for the relaxation's edge, then upward until a rounded plan does it too."""
+    batteries, slots = site_of(problem), problem.clock.slots
+
+    def under(tenths: int) -> Site:
+        return behind_meter(batteries, problem.idle_kw, np.full(slots, tenths / 10), problem.home_only)
+
+    def missing_kw(tenths: int) -> float:
+        site = under(tenths)
+        return float((site.low - fair_targets(site)).sum())
+
+    fails = math.floor((problem.limit_kw or 0) * 10)
+    works = enough = math.ceil(load_kw(problem, problem.uncontrolled_kw).max() * 10)
+    before_kw, guess = missing_kw(fails), None
+    if before_kw == 0:
+        works = fails + 1
     while works - fails > 1 and not watch.stop.is_set():
-        trial = min(max(math.ceil(guess - 1e-3), math.floor(fails) + 1), works - 1)
-        left_kwh = problem.low_kwh - _serve(problem, np.full(problem.clock.slots, trial / 10), weights).low_kwh
-        guess = math.inf
-        if left_kwh.max() <= TOLERANCE:
-            works, guess = trial, trial - 1 if guessed_well else math.inf
-        elif left_kwh.sum() < missing_kwh * 0.9:
-            guess = trial + (trial - fails) * left_kwh.sum() / (missing_kwh - left_kwh.sum())
-        if works != trial:
-            fails, missing_kwh = trial, left_kwh.sum()
-        guessed_well = works != trial and guess < works
-        if guess > works:
-            guess = (fails + works) / 2
-    return works / 10
+        trial = (fails + works) // 2 if guess is None else min(max(guess, fails + 1), works - 1)
+        left_kw = missing_kw(trial)
+        if left_kw == 0:
+            works, guess = trial, None if guess in (None, works - 1) else trial - 1
+            continue
+        # The shortfall falls about linearly with the limit, so a secant lands on the edge or just below it.
+        guess = (
+            math.ceil(trial + (trial - fails) * left_kw / (before_kw - left_kw)) if left_kw < before_kw / 2 else None
+        )
+        fails, before_kw = trial, left_kw
+    step = 1
+    while works < enough and not watch.stop.is_set():
+        site = under(works)
+        plan = best_plan(site, Aim(weights)).plan
+        if site.holds(plan) and not site.missing(plan).any():
+            return works / 10
+        works, step = works + step, step * 2
+    return enough / 10

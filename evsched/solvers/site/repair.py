@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evsched.solvers.site.batteries import Site
+from evsched.solvers.site.batteries import SLACK_KW, Site
 from evsched.solvers.site.convex import Aim, Choices, Flows, minimise
 from evsched.solvers.site.rounding import round_plan
 
@@ -51,7 +51,8 @@ def reallocate(site: Site, aim: Aim, plan: np.ndarray) -> Repaired:
     if flows is None:
         return Repaired(plan, np.inf)
     plan = flows.charge_kw - flows.discharge_kw
-    return Repaired(np.where(np.abs(plan) < _NOTHING_KW, 0, plan), flows.bound)
+    dust = np.abs(plan) < np.clip(site.least_kw, _NOTHING_KW, SLACK_KW * 1.25)  # not worth a charger's start
+    return Repaired(np.where(dust, 0, plan), flows.bound)
 
 
 def concave_slots(site: Site) -> np.ndarray:

@@ -1,9 +1,11 @@
 """From a relaxed plan to one that chargers can run: slot by slot, each battery keeps close to its relaxed level."""
 
+from typing import Any
+
 import numpy as np
 
 from evsched.solvers.kernel import kernel
-from evsched.solvers.site.batteries import Site
+from evsched.solvers.site.batteries import SLACK_KW, Site
 
 _TRACE = 0.02  # of the minimum power: anything less is the solver's haze, not a wish to charge
 _DRIFT = 3.0  # slots at the minimum power by which a car may lead or lag before it stops or starts
@@ -26,7 +28,7 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
     spare = ahead(site.discharge_kw * (wish < 0)) / site.round_trip[owner]
     corridor = np.array(
         [
-            site.low[owner] - ahead(site.charge_kw * (wish > 0)),
+            site.low[owner] - SLACK_KW - ahead(site.charge_kw * (wish > 0)),
             np.minimum(site.high[owner] + spare, site.ceiling[owner]),
         ]
     )
@@ -57,7 +59,7 @@ def _walk(
     # For each cell: the least and the most signed power that keep to the corridor, and how far the car lags.
     lowest, highest, lag = np.zeros(len(wish)), np.zeros(len(wish)), np.zeros(len(wish))
     for slot in range(len(starts) - 1):
-        cells = order[starts[slot] : starts[slot + 1]]
+        cells: Any = order[starts[slot] : starts[slot + 1]]
         drawn_kw = wished_kw = 0.0
         for cell in cells:
             car = owner[cell]

@@ -94,7 +94,7 @@ def test_a_ceiling_below_the_wanted_soc_is_named_as_the_reason():
 
 def test_at_negative_prices_a_full_battery_burns_nothing_and_the_distance_says_so():
     # The relaxation charges and discharges at once in the first hour, to be paid for the losses. No battery can.
-    run, plan, found = best("cheapest", hourly([-1, 0], [(0, 1, 1)], STORAGE | {"storage.soc_start": 1}, [30, 30]))
+    run, _, found = best("cheapest", hourly([-1, 0], [(0, 1, 1)], STORAGE | {"storage.soc_start": 1}, [30, 30]))
     assert found["cost"] == near(-1)
     assert "gap" not in run.table
     assert run.table["distance_from_bound"].max() > 0.01

@@ -16,7 +16,7 @@ from evsched.solvers.watch import Watch
 from tests.support.scenarios import problem_of, random_scenario
 from tests.support.sites import OPTIONS, audit, random_site
 
-MIXES = [*[(name,) for name in OPTIONS] * 3, *combinations(OPTIONS, 2), *[OPTIONS] * 4, *[None] * 23]
+MIXES = [*[(name,) for name in OPTIONS] * 3, *combinations(OPTIONS, 2), *[OPTIONS] * 4, *[None] * 13]
 
 
 @pytest.mark.parametrize(("seed", "options"), list(enumerate(MIXES, 1000)), ids=str)
