@@ -106,7 +106,7 @@ def saving_sentence(problem: Problem, plan: np.ndarray) -> str:
 
 
 def next_step_sentence(run: Run, label: int) -> str:
-    """What one more point (0.01) of satisfaction costs, read off blends of the front's plans (all feasible)."""
+    """What one more point (0.01) of satisfaction costs, read off blends of the front's plans."""
     variance, cost, unhappiness = (run.objectives - run.objectives[label]).T
     if unhappiness.min() > -0.01:
         return "No plan on this front has a full point more satisfaction."

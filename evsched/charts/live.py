@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.charts.load import curves_chart
-from evsched.charts.style import GREY, PLAN, UNCONTROLLED, time_x
+from evsched.charts.style import PLAN, UNCONTROLLED, time_x
 from evsched.live.replay import STRATEGIES, Replay
 from evsched.model.objectives import load_kw
 
@@ -21,19 +21,7 @@ def replay_chart(replay: Replay, slots_played: int, height: int = 360) -> alt.La
     loads["live"] = loads["live"].where(np.arange(clock.slots) < slots_played)
     curves = {STRATEGIES[name]: (loads[name], colour) for name, colour in _COLOURS.items()}
     layers, x = [*curves_chart(problem, curves, height).layer], time_x(clock)
-    if problem.changing_limit_kw is not None:
-        cut = pd.DataFrame({"hours": clock.edges_h[:-1], "until": clock.edges_h[1:], "value": problem.slot_limit_kw})
-        # A cut that is above every curve changes nothing, and would lie outside the chart.
-        cut = cut[cut["value"] < min(max(load.max() for load in loads.values()), _usual_limit_kw(replay))]
-        line = alt.Chart(cut).encode(x, alt.Y("value:Q", title="Load (kW)", stack=None))
-        layers.insert(-1, line.mark_rule(color=GREY, strokeWidth=4).encode(x2="until"))
-        label = line.mark_text(align="right", dx=-4, color=GREY, fontWeight="bold", text="Cut")
-        layers.insert(-1, label.properties(data=cut.head(1)))
     if slots_played < clock.slots:
         now = pd.DataFrame({"hours": [clock.edges_h[slots_played]]})
         layers.insert(-1, alt.Chart(now).mark_rule(color=_COLOURS["live"], strokeDash=[3, 3]).encode(x))
     return alt.LayerChart(layer=layers, height=height)
-
-
-def _usual_limit_kw(replay: Replay) -> float:
-    return np.inf if replay.happened.limit_kw is None else replay.happened.limit_kw

@@ -68,6 +68,11 @@ class Replay:
                 "The score charges nothing for a missed minimum or for overload, so a strategy that has more of either "
                 "than hindsight gets no share of its gain."
             )
+        gained_kw = problem.storage_kw(self.plans["live"])
+        one_way = problem.settings.storage.efficiency**0.5
+        lost_kwh = -np.where(gained_kw > 0, gained_kw * one_way, gained_kw / one_way).sum() * problem.step_h
+        if lost_kwh > 0.005:
+            notes.append(f"Under live control, the storage ends {lost_kwh:,.2f} kWh emptier than it began.")
         if not problem.plain:
             notes.append("Where the options are not convex, hindsight is a repaired plan and not a proven optimum.")
         return tuple(notes)

@@ -24,22 +24,24 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
     def ahead(by_cell: np.ndarray) -> np.ndarray:
         return site.by_battery(by_cell)[owner] - site.running(by_cell)
 
+    # Chasing a minimum that even the relaxed plan misses would take the room that it gave to others.
+    target = site.running(stored_kw)
+    low = np.where(target[last] < site.low - 2 * SLACK_KW, target[last], site.low)
     # The levels after each cell from which the end can still be met, using only cells that the relaxed plan uses.
     spare = ahead(site.discharge_kw * (wish < 0)) / site.round_trip[owner]
     corridor = np.array(
         [
-            site.low[owner] - SLACK_KW - ahead(site.charge_kw * (wish > 0)),
+            low[owner] - SLACK_KW - ahead(site.charge_kw * (wish > 0)),
             np.minimum(site.high[owner] + spare, site.ceiling[owner]),
         ]
     )
-    target = site.running(stored_kw)
     # Where the limit binds, room that goes unused is lost, and nobody can count on more than the relaxed share.
     crowded = site.idle_kw + site.by_slot(wish) + site.least_kw.max() > site.top_kw
     catch_up = np.maximum(site.least_kw - wish, 0) * (wish > 0) * ~crowded[site.slot]
     path = np.array([target, target - ahead(catch_up)])
     order = np.argsort(site.slot, kind="stable")
     starts = np.searchsorted(site.slot[order], np.arange(len(site.idle_kw) + 1))
-    return _walk(site, owner, order, starts, wish, path, corridor, crowded, target[last].clip(site.low, site.high))
+    return _walk(site, owner, order, starts, wish, path, corridor, crowded, target[last].clip(low, site.high))
 
 
 @kernel
