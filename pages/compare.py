@@ -8,7 +8,7 @@ from evsched.ui.fronts import picked_plan
 from evsched.ui.navigation import open_page
 from evsched.ui.notices import show_input_error, show_notes
 from evsched.ui.picker import pick_controls
-from evsched.ui.pin_view import compared, pin_controls, side_by_side
+from evsched.ui.pin_view import compared, pin_controls, pin_list, side_by_side
 from evsched.ui.what_if import what_if_bar
 
 visitor, desk = open_page(show_error=False), this_desk()
@@ -17,8 +17,10 @@ with st.container():
     show_input_error(visitor)
     picked = picked_plan(visitor)
 now = pin_of(picked.run, visitor.pick, picked.label)
+pins = compared(desk, now, picked)
+pick_controls(visitor, picked, "compare")
 with st.container(horizontal=True, vertical_alignment="center"):
-    pick_controls(visitor, picked, "compare")
     pin_controls(desk, now)
-side_by_side(desk, compared(desk, now, picked), picked.run.problem)
+    pin_list(desk, pins)
+side_by_side(pins, picked.run.problem)
 show_notes(picked.run.front.notes)

@@ -11,19 +11,20 @@ visitor, desk = open_page("The model"), this_desk()
 problem, example = visitor.problem, Example.of(visitor.problem)
 weight = problem.settings.satisfaction.wait_weight
 st.markdown(
-    rf"A plan gives each of the $N$ = {len(problem.cars):,} cars a power $P_{{it}}$ in each of $T$ = "
-    rf"{problem.clock.slots} slots of $\Delta t$ = {problem.clock.step_minutes} minutes. It has three goals."
+    rf"A plan gives $N$ = {len(problem.cars):,} cars a power $P_{{it}}$ in each of $T$ = "
+    rf"{problem.clock.slots} slots of $\Delta t$ = {problem.clock.step_minutes} minutes. With base load "
+    r"$B_t$, the load is $L_t = B_t + \sum_i P_{it}$."
 )
 flat, cheap, happy = st.columns(3, border=True)
-flat.markdown("**A flat load**: least variance, with base load $B$")
-flat.markdown(r"$f_1 = \frac1T \sum_t (L_t - \bar L)^2$, where $L_t = B_t + \sum_i P_{it}$")
+flat.markdown("**A flat load**: least variance of $L$")
+flat.markdown(r"$f_1 = \frac1T \sum_t (L_t - \bar L)^2$")
 cheap.markdown("**A low bill**: least cost, at prices $c$")
 cheap.markdown(r"$f_2 = \sum_t \sum_i c_t \, P_{it} \, \Delta t$")
-happy.markdown(rf"**Satisfied drivers**: the most, with $\omega$ = {weight:g}")
-happy.markdown(r"$f_3 = \frac1N \sum_i \big(\omega \mu_i^{wait} + (1 - \omega) \mu_i^{soc}\big)$")
+happy.markdown(rf"**Satisfied drivers**: $\omega_w$ = {weight:g}, $\omega_s$ = {1 - weight:g}")
+happy.markdown(r"$f_3 = \frac1N \sum_i (\omega_w \mu_i^{wait} + \omega_s \mu_i^{soc})$")
 
 power, energy, limit = st.columns(3, border=True)
-power.markdown("**Power**: only for the share $s$ of a slot plugged in")
+power.markdown("**Power**: for the share $s$ plugged in")
 power.markdown(r"$0 \le P_{it} \le s_{it} P_i^{max}$")
 energy.markdown("**Energy** $E$: as far as the stay allows")
 energy.markdown(r"$E_i^{min} \le E_i = \sum_t P_{it} \Delta t \le E_i^{want}$")
@@ -32,7 +33,7 @@ limit.markdown(r"$\sum_i P_{it} \le \max(0,\ L^{max} - B_t)$")
 
 early, full = st.columns(2, gap="large")
 with early:
-    st.markdown("**Charging early**: the area under a car's energy curve, against charging at once")
+    st.markdown("**Charging early**: the blue area, as a share of the orange one")
     st.markdown(r"$\mu_i^{wait} = \int E_i(t)\,dt \,/\, \int E_i^{once}(t)\,dt$")
     delay_h = example.delay_h(0.5) if desk.delay_h is None else min(desk.delay_h, example.delay_h(1))
     membership, course = example.waiting(delay_h)

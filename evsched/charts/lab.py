@@ -14,7 +14,7 @@ from evsched.studies.memberships import Example
 
 # The last is for all later ranks.
 RANK_COLOURS = {"Rank 1": "#009E73", "Rank 2": "#E0B100", "Rank 3": "#D55E00", "Rank 4+": "#9C755F"}
-_FILM_HEIGHT = 430
+FILM_HEIGHT = 380
 _FIRST, _SECOND, _CHILD = "#56B4E9", "#E69F00", "#009E73"
 # For each stage of a birth: the stage that it is drawn against, and the lines.
 _STAGES = {
@@ -33,7 +33,7 @@ def generation_chart(film: Film, generation: int, exact: Run | None, pair: tuple
     points, ranks = along_axes(problem, frame.population), np.minimum(frame.ranks, len(RANK_COLOURS) - 1)
     clouds = [Cloud(name, colour, points[ranks == rank]) for rank, (name, colour) in enumerate(RANK_COLOURS.items())]
     behind = [run_cloud(exact)] if exact else []
-    dots = front_chart(problem, [*behind, *clouds], pair, legend=False, height=_FILM_HEIGHT)
+    dots = front_chart(problem, [*behind, *clouds], pair, legend=False, height=FILM_HEIGHT)
     x, y = dots.layer[0].encoding.x, dots.layer[0].encoding.y
     rings = alt.Chart(pd.DataFrame(along_axes(problem, frame.archive), columns=AXES))
     layers = [rings.mark_point(size=100, strokeWidth=1, opacity=1, color=PICK).encode(x, y), dots]
@@ -41,22 +41,7 @@ def generation_chart(film: Film, generation: int, exact: Run | None, pair: tuple
         seen = along_axes(problem, np.concatenate([each.population for each in film.frames.values()]))
         corners = alt.Chart(pd.DataFrame([seen.min(axis=0), seen.max(axis=0)], columns=AXES))
         layers.insert(0, corners.mark_point(opacity=0, aria=False).encode(x, y))
-    return alt.LayerChart(layer=layers, height=_FILM_HEIGHT)
-
-
-def rates_chart(rates: pd.DataFrame, height: int = 240) -> alt.Chart:
-    names = {"crossover": "Crossover, Pc", "mutation": "Mutation, Pm"}
-    long = rates.rename(columns=names).melt(["rank", "parents"], var_name="name")
-    return (
-        alt.Chart(long, height=height)
-        .mark_line(point=True)
-        .encode(
-            alt.X("rank:O", title="Rank (1 is best)", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
-            alt.Y("value:Q", title="Chance", scale=alt.Scale(domain=[0, 1])),
-            colour_by("name", dict(zip(names.values(), (_FIRST, _SECOND), strict=True))),
-            tooltip=["rank:O", "parents:Q", alt.Tooltip("value:Q", title="Chance", format=".3~g")],
-        )
-    )
+    return alt.LayerChart(layer=layers, height=FILM_HEIGHT)
 
 
 def birth_chart(problem: Problem, birth: Birth, stage: str, height: int = 300) -> alt.LayerChart:

@@ -66,7 +66,7 @@ def pinned_fronts(problem: Problem, pins: Mapping[str, Pin], pair: tuple[str, st
     plans = pd.DataFrame({"name": name} | {axis: pin.figures[axis] for axis in AXES} for name, pin in pins.items())
     rings = alt.Chart(plans).mark_point(size=260, strokeWidth=3, opacity=1)
     rings = rings.encode(x, y, colour_by("name", colours, legend=False))
-    return alt.LayerChart(layer=[dots.encode(opacity=alt.value(0.35)), rings], height=height)
+    return alt.LayerChart(layer=[dots.encode(opacity=alt.value(0.45)), rings], height=height)
 
 
 def pinned_loads(pins: Mapping[str, Pin], height: int) -> Sequence[alt.Chart]:

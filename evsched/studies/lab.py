@@ -56,7 +56,7 @@ class Film:
 def record(scenario: Scenario, runner: Runner, on: Collection[str]) -> Film:
     """The run with seed 0. A stopped one keeps the generations that it had."""
     problem, variant = genetic_problem(scenario), variant_of(on)
-    runner.admit(size_of(problem, variant).effort)
+    runner.admit(size_of(problem, variant))
     kept = {*range(_FIRST_FRAMES), *np.linspace(0, problem.settings.algorithm.generations, _LATER_FRAMES + 1).round()}
     steps: dict[int, Frame] = {}
 

@@ -16,6 +16,7 @@ from evsched.studies.cases import Case, Outcome, case_keys, run_batch
 from evsched.studies.size import Size
 
 _BATCH_EFFORT = 8  # small cases travel in batches, which spares sending the scenario for each
+_ANY_SIZE = Size(math.inf, math.inf)
 _TRIAL_S = 1.5
 _WORTH_PROCESSES_S = 6.0
 
@@ -55,21 +56,22 @@ class Runner:
     watch: Watch = field(default_factory=Watch)
     store: Store = field(default_factory=dict[str, Outcome])
     pool: Pool | None = None
-    most_effort: float = math.inf
-    most_bytes: float = 4e9  # for the cases that run at once on this machine; one always may
+    most: Size = _ANY_SIZE  # the effort of a whole study, and the memory of one case
+    at_once_bytes: float = 4e9  # for the cases that run together on this machine
 
-    def admit(self, effort: float) -> None:
-        if effort > self.most_effort:
+    def admit(self, size: Size, count: int = 1) -> None:
+        times = max(count * size.effort / self.most.effort, size.memory_bytes / self.most.memory_bytes)
+        if times > 1:
             raise TooLargeError(
-                f"This study is about {effort / self.most_effort:,.1f} times what the dashboard takes on. Use fewer "
-                "fleets, seeds, cars or generations, or the command line, evsched study."
+                f"This study is about {times:,.1f} times what the dashboard takes on. Use fewer fleets, seeds, cars "
+                "or generations, or the command line, evsched study."
             )
 
     def __call__(self, cases: Sequence[Case], size: Size) -> list[Outcome]:
-        self.admit(len(cases) * size.effort)
+        self.admit(size, len(cases))
         names = case_keys(cases)
         work = _Work(self, dict(zip(names, cases, strict=True)))
-        fit = max(int(self.most_bytes // size.memory_bytes), 1)
+        fit = max(int(self.at_once_bytes // size.memory_bytes), 1)
         if self.pool is None or self.pool.local:
             work.in_threads(min(CORES, fit), hand_over=self.pool is not None and fit > 1)
         if self.pool is not None:

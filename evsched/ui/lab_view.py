@@ -6,7 +6,7 @@ import streamlit as st
 
 from evsched.analysis.run import Run
 from evsched.charts.front_2d import PAIRS, PICK, hypervolume_chart
-from evsched.charts.lab import RANK_COLOURS, birth_chart, generation_chart, rates_chart
+from evsched.charts.lab import FILM_HEIGHT, RANK_COLOURS, birth_chart, generation_chart
 from evsched.charts.style import GREY, PLAN
 from evsched.studies.ablation import SWITCHES, UNCHANGED, Ablation
 from evsched.studies.lab import Film, birth_captions, show_birth
@@ -83,8 +83,10 @@ def _frame(film: Film, generation: int, exact: Run, pair: tuple[str, str]) -> No
     close.markdown("The population, close up")
     close.altair_chart(generation_chart(film, generation, None, pair))
     so_far = {"This run": (film.hypervolume[: generation + 1], RANK_COLOURS["Rank 1"])}
-    side.altair_chart(hypervolume_chart(so_far, exact.hypervolume, max(film.frames), height=240))
-    side.altair_chart(rates_chart(film.rates(generation)))
+    rates = film.rates(generation)[["crossover", "mutation"]].map("{:.2g}".format)
+    crossover, mutation = (" to ".join(dict.fromkeys(column.iloc[[0, -1]])) for _, column in rates.items())
+    side.markdown(f"Rates now: Pc {crossover}, Pm {mutation}")
+    side.altair_chart(hypervolume_chart(so_far, exact.hypervolume, max(film.frames), FILM_HEIGHT))
 
 
 def operators(desk: Desk, film: Film) -> None:
@@ -99,7 +101,8 @@ def operators(desk: Desk, film: Film) -> None:
     birth = show_birth(film.problem, mutation, desk.draw)
     st.markdown(
         f"At this rank a child is crossed with a chance of **{crossover:.2g}** (Pc), and each slot mutates with a "
-        f"chance of **{mutation:.2g}** (Pm). Below, two random plans cross. Dots mark changes in one car."
+        f"chance of **{mutation:.2g}** (Pm). Below, two random plans cross. Dots mark the changes, in the "
+        "car where they show best."
     )
     captions = birth_captions(film.problem, birth)
     for column, (stage, title) in zip(st.columns(3), _OPERATORS.items(), strict=True):

@@ -43,25 +43,27 @@ def compared(desk: Desk, now: Pin, picked: Picked) -> dict[str, Pin]:
     return pins if len(pins) > 1 else {"Uncontrolled": uncontrolled_pin(picked.run)} | pins
 
 
-def side_by_side(desk: Desk, pins: dict[str, Pin], problem: Problem) -> None:
+def pin_list(desk: Desk, pins: dict[str, Pin]) -> None:
     def unpin(name: str) -> None:
         desk.pins.pop(name, None)
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        for name, colour in pin_colours(pins).items():
-            with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
-                st.markdown(swatch(colour, f"**{literal(name)}**"))
-                if name in desk.pins:
-                    st.button("Unpin", f"unpin:{name[0]}", on_click=unpin, args=(name,), type="tertiary")
-        if len(desk.pins) < 2:
-            st.caption("Pin a plan, then change any input or pick another: both stay here, side by side.")
+    for name, colour in pin_colours(pins).items():
+        with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall"):
+            st.markdown(swatch(colour, f"**{literal(name)}**"))
+            if name in desk.pins:
+                st.button("Unpin", f"unpin:{name[0]}", on_click=unpin, args=(name,), type="tertiary")
+    if len(desk.pins) < 2:
+        st.caption("Pin a plan, then change any input: both stay here.")
+
+
+def side_by_side(pins: dict[str, Pin], problem: Problem) -> None:
     if len({pin.currency for pin in pins.values()}) > 1:
         st.warning("These plans are in different currencies. Nothing is converted, so their costs do not compare.")
     loads, *fronts = st.columns([3, 2, 2])
-    for chart in pinned_loads(pins, height=260):
+    for chart in pinned_loads(pins, height=240):
         loads.altair_chart(chart)
     for column, pair in zip(fronts, PAIRS, strict=False):
-        column.altair_chart(pinned_fronts(problem, pins, pair, height=260))
+        column.altair_chart(pinned_fronts(problem, pins, pair, height=240))
     figures, inputs = st.columns([3, 2], gap="medium") if len(pins) <= 3 else (st.container(), st.container())
     with figures:
         show_table(figure_changes(pins))

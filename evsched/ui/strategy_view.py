@@ -11,7 +11,7 @@ from evsched.ui.desk import Desk
 from evsched.ui.reports import show_table
 from evsched.ui.text import literal
 
-_CURVES = ("uncontrolled", "timer", "equal-sharing", "nsga2-improved", "exact-balanced")
+_CURVES = ("uncontrolled", "timer", "equal-sharing", "exact-balanced")
 _CLAIMS = "The study's claims"
 
 
@@ -44,8 +44,9 @@ def reading_switch(desk: Desk, found: Strategies) -> bool:
 def show_tables(found: Strategies, fill_up: bool) -> None:
     tables, verdicts = found.tables(fill_up), found.verdicts()
     titles = [_CLAIMS] * bool(verdicts) + list(tables)
-    # A new key brings the claims to the front when they arrive.
-    for title, tab in zip(titles, st.tabs(titles, key=f"strategies:{len(titles)}"), strict=True):
+    # Tabs in a new place forget which one was open, so the claims come to the front when they arrive.
+    places = st.container(), st.container()
+    for title, tab in zip(titles, places[bool(verdicts)].tabs(titles), strict=True):
         with tab:
             if title in tables:
                 show_table(tables[title])

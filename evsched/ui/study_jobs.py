@@ -8,13 +8,14 @@ import streamlit as st
 
 from evsched.solvers.watch import Watch
 from evsched.studies.runner import Runner, StoppedError, TooLargeError
+from evsched.studies.size import Size
 from evsched.ui import jobs
 from evsched.ui.desk import this_desk
 from evsched.ui.visitor import Visitor
 
-MOST_EFFORT = 10_000
-MOST_UNASKED_EFFORT = 250
-_MOST_BYTES = 5e8
+_MOST = Size(effort=10_000, memory_bytes=1e9)
+_MOST_UNASKED = _MOST._replace(effort=250)
+_AT_ONCE_BYTES = 5e8
 _MOST_OLD_CASES = 2500
 
 Found = TypeVar("Found")
@@ -46,11 +47,11 @@ class StudyJob(Generic[Found]):
         scenario, work, stores = self.visitor.scenario, self.work, this_desk().stores
         if not self.is_current and len(stores.get(self.name, ())) > _MOST_OLD_CASES:
             del stores[self.name]
-        store, most_effort = stores.setdefault(self.name, {}), MOST_EFFORT if asked else MOST_UNASKED_EFFORT
+        store, most = stores.setdefault(self.name, {}), _MOST if asked else _MOST_UNASKED
 
         def run(watch: Watch) -> Found | None:
             try:
-                return work(scenario, Runner(watch, store, None, most_effort, _MOST_BYTES))
+                return work(scenario, Runner(watch, store, None, most, _AT_ONCE_BYTES))
             except StoppedError:
                 return None
             except TooLargeError:

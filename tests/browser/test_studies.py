@@ -25,7 +25,7 @@ def test_the_studys_claims_are_judged_after_a_stop_and_a_restart(page, server):
     page.get_by_role("button", name="Run the genetic methods").click()
     expect(page.get_by_text("Adaptive rates and the archive add 9.8% hypervolume.")).to_be_visible()
     expect(page.get_by_text(re.compile("^(Holds|Holds in part|Does not hold)$"))).to_have_count(7)
-    expect(chart(page, 0)).to_contain_text("Improved NSGA-II")
+    expect(chart(page, 0)).to_contain_text("Timer")
     page.get_by_role("tab", name="Hypervolume").click()
     expect(row(page, "300")).to_contain_text("[0.752]")
 

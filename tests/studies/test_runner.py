@@ -88,8 +88,9 @@ def test_any_other_input_gives_another_key(monkeypatch):
 
 
 def test_a_runner_refuses_too_much_work_and_runs_large_cases_one_at_a_time():
-    with pytest.raises(TooLargeError, match=r"2\.0 times.*command line"):
-        Runner(most_effort=10)(cases_of(20), SMALL)
+    for most in (Size(10, 1e9), Size(100, 500)):
+        with pytest.raises(TooLargeError, match=r"2\.0 times.*command line"):
+            Runner(most=most)(cases_of(20), SMALL)
     running, most = set(), []
 
     def slow(scenario, watch, factor):
@@ -99,7 +100,7 @@ def test_a_runner_refuses_too_much_work_and_runs_large_cases_one_at_a_time():
         running.remove(scenario)
         return {}
 
-    Runner(most_bytes=1500)(cases_of(6, slow), SMALL)
+    Runner(at_once_bytes=1500)(cases_of(6, slow), SMALL)
     assert max(most) == 1
 
 

@@ -74,6 +74,7 @@ def test_the_lab_scrubs_plays_and_follows_its_switches():
     assert labelled(app.button, "Play")
     enter(app, "toggle", "Archive", False)
     assert "in the archive" not in text_of(app.markdown)
+    assert "Rates now: Pc 0.9, Pm" in text_of(enter(app, "toggle", "Adaptive rates", False).markdown)
 
 
 def test_the_lab_shows_each_ranks_rates_and_a_birth():
@@ -84,8 +85,7 @@ def test_the_lab_shows_each_ranks_rates_and_a_birth():
     before = text_of(app.caption)
     assert "Chance nudges" in before
     assert text_of(click(app, "Another child").caption) != before
-    enter(app, "toggle", "Adaptive rates", False)
-    assert set(table(app, "Rank").loc["Crossover, Pc"]) == {"0.9"}
+    assert "Rates now: Pc 0.6 to 0.9, Pm 0.01 to 0.1" in text_of(app.markdown)
 
 
 def test_the_lab_weighs_each_switch():
@@ -108,7 +108,7 @@ def test_the_model_page_works_out_the_wait_membership():
         return float(re.search(r"= \*\*([\d.]+)\*\*", text_of(app.markdown))[1])
 
     app = open_app("model", {"satisfaction.wait_weight": 0.3})
-    assert "$omega$ = 0.3" in text_of(app.markdown)
+    assert "$omega_w$ = 0.3, $omega_s$ = 0.7" in text_of(app.markdown)
     assert len(app.get("vega_lite_chart")) == 2
     assert 0 < membership() < 1
     enter(app, "slider", "Start later by (h)", 0.0)
