@@ -11,7 +11,6 @@ from evsched.solvers.site.qp import Programme
 _PENALTY = 30  # a missed energy target costs this many times what any objective could gain by it
 _OVERLOAD = 3  # likewise for base load over the limit: it comes after the targets, and before the objectives
 _FAIRNESS = 0.02  # small, so that equal shares never come at the cost of energy lost on the way between cars
-_LEEWAY_KW = SLACK_KW / 2  # targets that use up a limit exactly would leave an interior-point method no interior
 _NO_ROOM_KW = 1e-9
 
 
@@ -187,7 +186,7 @@ def _levels(
     short = qp.variables(len(cars), 0, owed[cars], penalty, penalty * _FAIRNESS / owed[cars])
     drained, spare = qp.variables(len(last), 0, HUGE, penalty * 4), qp.variables(len(ahead), 0, HUGE, penalty * 4)
     qp.at_most(
-        _LEEWAY_KW * (site.top_kw.min() < HUGE) - site.low,
+        -site.low,
         (batteries, end, -1),
         (cars, short, -1),
         (batteries, drained, -1),

@@ -52,7 +52,8 @@ def _serve(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Ancho
         return behind_meter(site_of(problem, kwh(low)), problem.idle_kw, limit_kw, problem.home_only)
 
     def kwh(low: np.ndarray) -> np.ndarray:
-        low_kwh = np.maximum(low[:cars], 0) * step_h
+        # A hair lower, since targets that use up the limit exactly leave an interior-point method no interior.
+        low_kwh = np.maximum(low[:cars] - SLACK_KW / 2, 0) * step_h
         return np.where(low_kwh < problem.low_kwh - SLACK_KW * step_h, low_kwh, problem.low_kwh)
 
     site = with_minimums(problem.low_kwh / step_h)
