@@ -15,13 +15,14 @@ def row(page, name):
     return page.locator("tr:visible", has_text=name).first
 
 
-def test_the_studys_claims_are_judged_after_a_stop_and_a_restart(page, server):
+def test_a_study_is_stopped_and_a_smaller_one_judges_the_claims(page, server):
     page.goto(f"{server}/strategies")
     expect(row(page, "Uncontrolled")).to_contain_text("[1,340]")
-    enter(page, "Seeds", 1)
     page.get_by_role("button", name="Run the genetic methods").click()
-    page.get_by_role("button", name="Stop").click()
-    expect(page.get_by_text(re.compile(r"Stopped after \d+ of 10"))).to_be_visible()
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()  # the toolbar has one too
+    expect(page.get_by_text(re.compile(r"Stopped after \d+ of 50"))).to_be_visible()
+    enter(page, "Seeds", 1)
+    expect(page.get_by_text("The inputs have changed")).to_be_visible()
     page.get_by_role("button", name="Run the genetic methods").click()
     expect(page.get_by_text("Adaptive rates and the archive add 9.8% hypervolume.")).to_be_visible()
     expect(page.get_by_text(re.compile("^(Holds|Holds in part|Does not hold)$"))).to_have_count(7)
