@@ -27,7 +27,8 @@ class Link:
 def to_query(link: Link) -> dict[str, str]:
     before, now = keys.flatten(load_preset(link.preset).settings), keys.flatten(link.settings)
     values = {key: value for key, value in now.items() if value != before[key]}
-    values |= {f"pick.{name}": value for name, value in asdict(link.pick).items() if value is not None}
+    usual = asdict(Pick())
+    values |= {f"pick.{name}": value for name, value in asdict(link.pick).items() if value != usual[name]}
     query = {key: json.dumps(value, separators=(",", ":"), ensure_ascii=False) for key, value in values.items()}
     run = {} if link.method == "exact" else {"method": link.method, "seed": str(link.seed)}
     return {"preset": link.preset} | query | run

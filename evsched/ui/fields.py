@@ -20,9 +20,18 @@ _WORDS = {"lognormal": "Log-normal", "after_stay": "After a stay", "by_clock": "
 
 def mirror(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
     """The `key` and `on_change` for a widget that shows `value` and hands the visitor's new one to `on_change`."""
-    if key not in st.session_state or st.session_state[key] != value:
+    # Streamlit sends a value to the browser only in the run that sets it, and a widget in a closed popover, or in a run
+    # that is cut short, misses that. So it is set in every run, unless it came from the browser in the first place.
+    typed = st.session_state.setdefault("typed", set())
+    if key not in typed or key not in st.session_state or st.session_state[key] != value:
+        typed.discard(key)
         st.session_state[key] = value
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+    def changed() -> None:
+        typed.add(key)
+        on_change(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
 
 
 def words(choice: Any) -> str:

@@ -98,6 +98,20 @@ def test_a_plan_is_picked_in_2d_and_by_keyboard(page, server):
     expect(page.get_by_label("Plan", exact=True)).to_have_value("0")
 
 
+def test_widgets_in_a_popover_show_their_values_after_a_rerun(page, server):
+    page.goto(f"{server}/?pick.min_satisfaction=0.8")
+    enter(page, "Cars", 90)
+    page.get_by_role("button", name="Limits (1)").click()
+    expect(page.get_by_label("Satisfaction of at least")).to_have_value("0.8")
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Prices").click()
+    expect(page.get_by_label("Band 1 price", exact=True)).to_have_value("0.3")
+    sentence = finding(page)
+    enter(page, "Band 1 price", 0.5)
+    expect(page.locator(".st-key-finding")).not_to_have_text(sentence)
+    expect(page.get_by_label("Band 2 to", exact=True)).to_have_value("12:00")
+
+
 def test_stop_keeps_the_best_so_far_and_a_run_survives_a_page_switch(page, server):
     page.goto(f"{server}/optimise?algorithm.generations=10000")
     choose(page, "Method", "Guided NSGA-II")
