@@ -20,6 +20,10 @@ class Figure:
     def text(self, value: float) -> str:
         return "n/a" if np.isnan(value) else self.pattern.format(value)
 
+    def change(self, value: float, before: float) -> str:
+        """In percent, or in points for a figure that is a percentage itself."""
+        return f"{100 * (value - before):+z.1f} points" if self.pattern.endswith("%}") else change_text(value, before)
+
     def title(self, currency: str) -> str:
         return f"{self.label} ({self.unit.replace('{currency}', currency)})" if self.unit else self.label
 

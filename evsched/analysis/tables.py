@@ -91,6 +91,14 @@ def car_course(problem: Problem, plan: np.ndarray, car: int) -> pd.DataFrame:
     return pd.DataFrame({"hours": hours, "power_kw": [*power_kw, power_kw[-1]], "energy_kwh": energy_kwh, "soc": soc})
 
 
+def storage_soc(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    """The stationary battery's state of charge at each edge of a slot."""
+    storage, power_kw = problem.settings.storage, problem.storage_kw(plan)
+    one_way = storage.efficiency**0.5
+    stored_kwh = np.where(power_kw > 0, power_kw * one_way, power_kw / one_way).cumsum() * problem.step_h
+    return storage.soc_start + np.append(0, stored_kwh) / storage.capacity_kwh
+
+
 def short_cars(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
     """The cars that leave with less than they want, the worst first, each with the main reason."""
     table = car_table(problem, plan)

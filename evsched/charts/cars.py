@@ -6,8 +6,18 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.tables import car_course, car_table
-from evsched.charts.style import GREY, PLAN, UNCONTROLLED, clock_labels, colour_by, currency_of, time_x
+from evsched.analysis.tables import car_course, car_table, storage_soc
+from evsched.charts.style import (
+    GREY,
+    PLAN,
+    STORAGE,
+    UNCONTROLLED,
+    clock_labels,
+    colour_by,
+    currency_of,
+    stepped,
+    time_x,
+)
 from evsched.model.problem import Problem
 
 HEAT_MAP_ROWS = 120
@@ -97,12 +107,32 @@ def car_charts(problem: Problem, plan: np.ndarray, car: int, height: int = 170) 
     )
     y = alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format=pattern))
     targets = pd.DataFrame({field: marks, "label": ["minimum", "wanted"], "hours": window_h})
+    if problem.two_way[car] and field == "soc":
+        targets.loc[2] = [problem.settings.v2g.soc_floor, "floor", window_h[0]]
     rules = alt.Chart(targets).encode(y)
     words = rules.mark_text(dy=8, color=GREY, align=alt.expr("datum.label == 'wanted' ? 'right' : 'left'")).encode(
         x, text="label:N"
     )
     level = lines.mark_line().encode(y, colour_by("name", _COLOURS, legend=False), width)
     return power, alt.LayerChart(layer=[rules.mark_rule(strokeDash=[4, 4], color=GREY), words, level])
+
+
+def storage_chart(problem: Problem, plan: np.ndarray, height: int = 170) -> alt.Chart:
+    clock = problem.clock
+    course = stepped(clock, {"Storage": problem.storage_kw(plan)}).assign(soc=storage_soc(problem, plan))
+    return (
+        alt.Chart(course, height=height)
+        .mark_area(color=STORAGE, opacity=0.35, line={"color": STORAGE})
+        .encode(
+            time_x(clock),
+            alt.Y("soc:Q", title="State of charge", scale=alt.Scale(domain=[0, 1]), axis=alt.Axis(format=".0%")),
+            tooltip=[
+                alt.Tooltip("time:N", title="Time"),
+                alt.Tooltip("value:Q", title="Charging (kW)", format=",.1f"),
+                alt.Tooltip("soc:Q", title="State of charge", format=".0%"),
+            ],
+        )
+    )
 
 
 def cost_against_satisfaction(problem: Problem, plan: np.ndarray, height: int = 280) -> alt.Chart:

@@ -1,7 +1,7 @@
 """Fronts in two dimensions, and hypervolume over the generations."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import altair as alt
 import numpy as np
@@ -11,6 +11,7 @@ from evsched.analysis.run import Run
 from evsched.charts.style import GREY, STRATEGY_COLOURS, TIGHT, UNCONTROLLED, colour_by, currency_of
 from evsched.model.objectives import to_minimise
 from evsched.model.problem import Problem
+from evsched.solvers.front import DISTANCE
 from evsched.solvers.methods import method_label
 
 AXES = ("variance_kw2", "cost_per_car", "satisfaction")
@@ -41,7 +42,8 @@ def method_cloud(problem: Problem, method: str, objectives: np.ndarray) -> Cloud
 
 
 def run_cloud(run: Run) -> Cloud:
-    return method_cloud(run.problem, run.method, run.objectives)
+    cloud = method_cloud(run.problem, run.method, run.objectives)
+    return replace(cloud, name="Best found") if DISTANCE in run.front.columns else cloud  # no claim of exactness
 
 
 def at_once_point(run: Run) -> np.ndarray:

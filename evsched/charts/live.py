@@ -5,12 +5,17 @@ import numpy as np
 import pandas as pd
 
 from evsched.charts.load import curves_chart
-from evsched.charts.style import PLAN, UNCONTROLLED, time_x
+from evsched.charts.style import PLAN, STRATEGY_COLOURS, UNCONTROLLED, time_x
 from evsched.live.replay import STRATEGIES, Replay
 from evsched.model.objectives import load_kw
 
 # In drawing order. Hindsight is an exact plan, so it has that colour.
-_COLOURS = {"uncontrolled": UNCONTROLLED, "blind": "#B08BD9", "hindsight": PLAN, "live": "#1FA37A"}
+_COLOURS = {
+    "uncontrolled": UNCONTROLLED,
+    "blind": STRATEGY_COLOURS["blind"],
+    "hindsight": PLAN,
+    "live": STRATEGY_COLOURS["live"],
+}
 
 
 def replay_chart(replay: Replay, slots_played: int, height: int = 360) -> alt.LayerChart:

@@ -7,14 +7,23 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis.tables import slot_table
-from evsched.charts.style import GREY, PLAN, UNCONTROLLED, clock_labels, colour_by, currency_of, stepped, time_x
+from evsched.charts.style import (
+    GREY,
+    PLAN,
+    STORAGE,
+    UNCONTROLLED,
+    clock_labels,
+    colour_by,
+    currency_of,
+    stepped,
+    time_x,
+)
 from evsched.model.problem import Problem
 
-BASE = "Base load"
 # Columns of the slot table that are there only with a site option.
 _FLOWS = {
     "solar_kw": ("Solar", "#E0B100"),
-    "storage_kw": ("Storage", "#009E73"),
+    "storage_kw": ("Storage", STORAGE),
     "discharge_kw": ("From cars", "#8E63CE"),
 }
 
@@ -26,7 +35,7 @@ def load_chart(problem: Problem, plan: np.ndarray | None, height: int = 300) -> 
     if plan is not None:
         curves["This plan"] = (slots["plan_kw"].to_numpy(), PLAN)
     for column, (name, colour) in _FLOWS.items():
-        if column in slots and slots[column].abs().max() > 1e-3:
+        if column in slots and slots[column].abs().max() > 2e-3 * slots["plan_kw"].abs().max():
             curves[name] = (slots[column].to_numpy(), colour)
     return curves_chart(problem, curves, height)
 
@@ -34,15 +43,16 @@ def load_chart(problem: Problem, plan: np.ndarray | None, height: int = 300) -> 
 def curves_chart(problem: Problem, curves: Mapping[str, tuple[np.ndarray, str]], height: int = 300) -> alt.LayerChart:
     """Named load curves in their colours, over the base load, the tariff and the site limit. Names are our own text."""
     clock, x = problem.clock, time_x(problem.clock)
-    loads = {BASE: problem.base_kw} | {name: load_kw for name, (load_kw, _) in curves.items()}
-    colour = colour_by("name", {BASE: GREY} | {name: shade for name, (_, shade) in curves.items()})
+    base_name = "Base load" if problem.solar_kw is None else "Base load, before solar"
+    loads = {base_name: problem.base_kw} | {name: load_kw for name, (load_kw, _) in curves.items()}
+    colour = colour_by("name", {base_name: GREY} | {name: shade for name, (_, shade) in curves.items()})
     low_kw = min(0, *(load_kw.min() for load_kw in loads.values()))
     high_kw = max(load_kw.max() for load_kw in loads.values())
     # A limit far above every curve would squash them.
     limit_kw = np.where(problem.slot_limit_kw <= 2 * high_kw, problem.slot_limit_kw, np.nan)
     top_kw = low_kw + (np.nanmax([high_kw, *limit_kw]) - low_kw or 1) * 1.12
     y = alt.Y("value:Q", title="Load (kW)", scale=alt.Scale(domain=[low_kw, top_kw], nice=False), stack=None)
-    base = alt.Chart(stepped(clock, {BASE: problem.base_kw}))
+    base = alt.Chart(stepped(clock, {base_name: problem.base_kw}))
     layers = [*_tariff_backdrop(problem), base.mark_area(interpolate="step-after", opacity=0.35).encode(x, y, colour)]
     # A site's flows are thinner, and go beneath the loads that they add up to.
     flows = {name for name, _ in _FLOWS.values()}

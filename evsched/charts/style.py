@@ -17,6 +17,7 @@ disable_debug_mode()
 
 GREY = "#868C98"
 PLAN = "#2479D6"
+STORAGE = "#009E73"
 # One colour a strategy, after Okabe and Ito's palette for colour-blind readers.
 STRATEGY_COLOURS = {
     "exact": PLAN,
@@ -28,6 +29,8 @@ STRATEGY_COLOURS = {
     "ga-cost": "#A6A032",
     "timer": "#8E63CE",
     "equal-sharing": "#9C755F",
+    "blind": "#B08BD9",
+    "live": "#1FA37A",
 }
 UNCONTROLLED = STRATEGY_COLOURS["uncontrolled"]
 TIGHT: dict[str, Any] = {"labelPadding": 4, "titlePadding": 5}  # Streamlit's theme leaves small charts little room
@@ -36,7 +39,7 @@ TIGHT: dict[str, Any] = {"labelPadding": 4, "titlePadding": 5}  # Streamlit's th
 def colour_by(field: str, colours: Mapping[str, str], *, legend: bool = True) -> alt.Color:
     """A fixed colour for each name, with the legend in a row above the chart."""
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))
-    above = alt.Legend(orient="top", title=None, labelLimit=260, offset=6, symbolOpacity=1, columns=5)
+    above = alt.Legend(orient="top", title=None, labelLimit=260, offset=6, symbolOpacity=1, columns=6, columnPadding=8)
     return alt.Color(f"{field}:N", scale=scale, legend=above if legend else None)
 
 

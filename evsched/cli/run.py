@@ -53,7 +53,7 @@ def run(
 
 
 def print_comparison(found: "Run", label: int) -> None:
-    from evsched.analysis.headline import FIGURES, change_text, finding, headline, saving_sentence
+    from evsched.analysis.headline import FIGURES, finding, headline, saving_sentence
 
     problem, plan = found.problem, found.plan(label)
     now, before = headline(problem, plan), headline(problem, problem.uncontrolled_kw)
@@ -63,7 +63,7 @@ def print_comparison(found: "Run", label: int) -> None:
             figure.title(currency),
             figure.text(before[name]),
             figure.text(now[name]),
-            change_text(now[name], before[name]),
+            figure.change(now[name], before[name]),
         ]
         for name, figure in FIGURES.items()
         if name in now

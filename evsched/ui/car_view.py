@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 from evsched.analysis.tables import short_cars
-from evsched.charts.cars import car_charts, cars_a_row, cost_against_satisfaction, heat_map
+from evsched.charts.cars import car_charts, cars_a_row, cost_against_satisfaction, heat_map, storage_chart
 from evsched.charts.style import clock_labels
 from evsched.model.problem import Problem
 from evsched.ui.clicks import clickable_chart
@@ -18,18 +18,23 @@ _MOST_ROWS = 1000
 
 
 def all_cars(visitor: Visitor, problem: Problem, plan: np.ndarray) -> None:
+    orange = "; orange is discharge" if problem.settings.v2g.on else ""
     grouped = f" Each row is the mean of {cars_a_row(problem)} cars." if cars_a_row(problem) > 1 else ""
     st.markdown(
-        f"**Who charges when** &nbsp; :gray[Grey is plugged in but idle. Click a row to see that car.{grouped}]"
+        f"**Who charges when** &nbsp; :gray[Grey is plugged in but idle{orange}. Click a row to see that car.{grouped}]"
     )
     clickable_chart(heat_map(problem, plan), "heat-map", partial(_choose, visitor))
+    if problem.settings.storage.on:
+        st.markdown("**The storage**")
+        st.altair_chart(storage_chart(problem, plan))
 
 
 def one_car(visitor: Visitor, problem: Problem, plan: np.ndarray) -> None:
     ids = problem.cars.id.tolist()
     car = visitor.car if visitor.car < len(ids) else 0
     choice = mirror("car", ids[car], lambda name: setattr(visitor, "car", ids.index(name)))
-    st.selectbox("One car", ids, **choice)
+    two_way = set(problem.cars.id[problem.two_way])
+    st.selectbox("One car", ids, format_func=lambda name: name + " (can discharge)" * (name in two_way), **choice)
     for chart in car_charts(problem, plan, car):
         st.altair_chart(chart)
 

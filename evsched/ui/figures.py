@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from evsched.analysis.headline import FIGURES, change_text, finding, headline, relative_change
+from evsched.analysis.headline import FIGURES, finding, headline, relative_change
 from evsched.model.problem import Problem
 from evsched.ui.text import literal
 
@@ -12,6 +12,7 @@ _HELP = {
     "peak_to_valley_kw": "Its highest load less its lowest.",
     "variance_kw2": "How far the load is from flat: the study's f₁.",
     "cost_per_car": "The study's f₂, divided by the number of cars.",
+    "solar_share": "The part of the charging that solar covers at that moment.",
     "satisfaction": "From 0 to 1: how early and how fully cars charge. The study's f₃.",
 }
 
@@ -27,11 +28,11 @@ def show_figures(problem: Problem, plan: np.ndarray) -> None:
         figure, change = FIGURES[name], relative_change(now[name], before[name])
         unit = figure.unit.replace("{currency}", problem.settings.tariff.currency)
         value = f"{now[name]:,.0f}" if abs(now[name]) >= 100 else figure.text(now[name])
-        moved = abs(change) >= 0.0005
+        moved = abs(change) >= 0.0005 or (np.isnan(change) and now[name] > before[name] + 1e-6)
         column.metric(
-            figure.label,
+            figure.label.removesuffix(" of charging"),
             literal(f"{value} {unit}".strip()),
-            change_text(now[name], before[name]),
+            figure.change(now[name], before[name]),
             delta_color="off" if not moved else "normal" if figure.higher_is_better else "inverse",
             delta_arrow="auto" if moved else "off",
             help=literal(f"{_HELP.get(name, '')} Uncontrolled: {figure.text(before[name])} {unit}".strip()),

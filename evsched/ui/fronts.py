@@ -58,7 +58,7 @@ def exact_run(visitor: Visitor) -> Run:
 
     job = visitor.jobs.get("exact")
     if job is None or not visitor.matches(job.inputs):
-        job = jobs.start(visitor.jobs, "exact", "Finding the exact front", solve, scenario)
+        job = jobs.start(visitor.jobs, "exact", "Finding the front", solve, scenario)
         job.done.wait(0.7)
     if not job.done.is_set() or job.outcome is None:
         jobs.follow(job)

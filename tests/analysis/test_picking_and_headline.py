@@ -5,7 +5,7 @@ import evsched
 from evsched.analysis.headline import finding, next_step_sentence, saving
 from evsched.analysis.picking import Pick, clicked
 from evsched.analysis.run import run_method
-from evsched.analysis.tables import WHY_SHORT, short_cars
+from evsched.analysis.tables import WHY_SHORT, short_cars, storage_soc
 from tests.support.scenarios import problem_of, scenario_of
 
 TWO_PRICES = [{"from": "12:00", "to": "13:00", "price": 3}, {"from": "13:00", "to": "12:00", "price": 1}]
@@ -41,6 +41,12 @@ def test_a_saving_is_split_into_energy_shifted_and_not_delivered():
     assert "cuts the peak from 10 to 8 kW, cuts the bill from 30.00 to 8.00 EUR a car" in finding(problem, plan)
     assert "80.0% of the energy" in finding(problem, plan)
     assert short_cars(problem, plan)["reason"].tolist() == [WHY_SHORT["trade"]]
+
+
+def test_the_storage_loses_energy_each_way():
+    problem = problem_of(ONE_CAR | {"storage.capacity_kwh": 100, "storage.efficiency": 0.64}, sessions=LOG)
+    plan = np.array([10, 0, 10, -8, *[0] * 22], float)
+    assert storage_soc(problem, plan)[:3] == pytest.approx([0.5, 0.58, 0.48])
 
 
 def test_the_price_of_a_point_of_satisfaction():

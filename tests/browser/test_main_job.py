@@ -29,11 +29,12 @@ def click_a_point_in_3d(page, colour):
         rows, columns = np.nonzero(pixels_of(deck, colour))
         if len(rows):
             box = deck.bounding_box()
-            page.mouse.move(box["x"] + columns[-1], box["y"] + rows[-1] - 2, steps=3)
+            x, y = box["x"] + int(columns[-1]), box["y"] + int(rows[-1]) - 1
+            page.mouse.move(x, y, steps=3)
             page.wait_for_timeout(400)
             if page.locator(".deck-tooltip").is_visible():
                 tip = page.locator(".deck-tooltip").inner_text()
-                page.mouse.click(box["x"] + columns[-1], box["y"] + rows[-1] - 2, delay=50)
+                page.mouse.click(x, y, delay=50)
                 return tip
         page.wait_for_timeout(250)
     pytest.fail("no dot of that colour answered the pointer")

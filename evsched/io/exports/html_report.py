@@ -8,7 +8,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from evsched.analysis.headline import change_text, finding, next_step_sentence, saving
+from evsched.analysis.headline import finding, next_step_sentence, saving
 from evsched.analysis.run import Run
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import cars_a_row, heat_map
@@ -45,7 +45,7 @@ def report(run: Run, label: int) -> bytes:
     problem, plan = run.problem, run.plan(label)
     rows, currency, cars = comparison(problem, plan), problem.settings.tariff.currency, len(problem.cars)
     figures = [
-        [figure.title(currency), figure.text(before), figure.text(now), change_text(now, before)]
+        [figure.title(currency), figure.text(before), figure.text(now), figure.change(now, before)]
         for figure, before, now in rows.values()
     ]
     notes = "".join(f"<li>{_text(note)}</li>" for note in run.notes)
@@ -87,7 +87,7 @@ def _card(row: Row, currency: str) -> str:
     figure, before, now = row
     return (
         f'<div class="card"><span class="soft">{_text(figure.title(currency))}</span><b>{figure.text(now)}</b>'
-        f'<span class="soft">{change_text(now, before)} from {figure.text(before)}</span></div>'
+        f'<span class="soft">{figure.change(now, before)} from {figure.text(before)}</span></div>'
     )
 
 
