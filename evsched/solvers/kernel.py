@@ -10,6 +10,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Fast maths lets sums use vector instructions, and assumes finite numbers: kernels use HUGE for infinity.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Otherwise freshly compiled and cached kernels link different builds of a callee, and a seed gives two results.
+_OPTIONS["forceinline"] = True
 HUGE = 1e100
 _KERNELS: dict[str, Any] = {}
 

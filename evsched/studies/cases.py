@@ -35,7 +35,7 @@ def run_batch(cases: Sequence[Case], stop: Event | None = None) -> list[Outcome]
 
 
 def _rounded(data: Any) -> Any:
-    """To eight digits. The last few of a compiled kernel's sixteen can differ from one process to the next."""
+    """To eight digits. The last few of a compiled kernel's sixteen can differ from one processor to the next."""
     if isinstance(data, dict):
         return {name: _rounded(value) for name, value in data.items()}
     if isinstance(data, list | tuple):

@@ -31,5 +31,9 @@ def test_the_wheel_serves_the_dashboard_and_runs_every_preset(page, tmp_path):
         expect(page.locator(".st-key-finding")).to_contain_text("cuts the peak")
         settle(page)
         visit(page, "Scenario")
+    # The first of these compiles the genetic kernels, and the second loads them from disk.
+    for folder in ("compiled", "cached"):
+        python("-m", "evsched", "run", "community", "--method", "nsga2", "--set", "site.limit_kw=1150", "--out", folder)
+    assert (tmp_path / "compiled" / "front.csv").read_bytes() == (tmp_path / "cached" / "front.csv").read_bytes()
     for preset in presets():
         assert "Uncontrolled" in python("-m", "evsched", "run", preset, "--set", "fleet.cars=10", "--out", preset)

@@ -10,6 +10,7 @@ from evsched.solvers.exact.sweeps import priced_sweep, sweep
 from evsched.solvers.form import Form, evaluate, sum_by_slot
 from evsched.solvers.kernel import HUGE, kernel
 
+_LIMIT_BINDS = 2 * HUGE
 _MOST_SWEEPS = 60
 _MOST_PRICED_SWEEPS = 40
 _FINEST_PRICED_GAP = 1e-6  # pricing the limit gets no closer in a useful time
@@ -30,10 +31,13 @@ def solve(
     form: Form, weights: np.ndarray, start: np.ndarray, tolerance: float, limit_price: np.ndarray | float = 0.0
 ) -> Optimum:
     """Sweep from `start`, which is overwritten, and a guess at `limit_price`. If that stalls, use interior points."""
-    objectives, limit_price = np.empty(3), np.zeros(len(form.base_kw)) + limit_price
-    gap = _by_sweeps(form, weights, start, limit_price, tolerance, objectives)
+    objectives, fleet_kw, prices = np.empty(3), np.empty(len(form.base_kw)), np.zeros(len(form.base_kw)) + limit_price
+    gap = _by_sweeps(form, weights, start, fleet_kw, prices, tolerance, objectives)
+    if gap == _LIMIT_BINDS and tolerance >= _FINEST_PRICED_GAP:
+        gap = _by_pricing_the_limit(form, weights, start, fleet_kw, prices, tolerance)
+        evaluate(form, start, fleet_kw, objectives)
     if gap <= tolerance:
-        return Optimum(start, weights, objectives, gap, limit_price)
+        return Optimum(start, weights, objectives, gap, prices)
     return solve_by_interior_points(form, weights, tolerance)
 
 
@@ -49,26 +53,31 @@ def solve_by_interior_points(form: Form, weights: np.ndarray, tolerance: float) 
 
 @kernel
 def _by_sweeps(
-    form: Form, weights: np.ndarray, plan: np.ndarray, limit_price: np.ndarray, tolerance: float, objectives: np.ndarray
+    form: Form,
+    weights: np.ndarray,
+    plan: np.ndarray,
+    fleet_kw: np.ndarray,
+    limit_price: np.ndarray,
+    tolerance: float,
+    objectives: np.ndarray,
 ) -> float:
-    fleet_kw = np.empty(len(form.base_kw))
+    """Sweep heedless of the site limit. Return the gap, or `_LIMIT_BINDS`."""
     sum_by_slot(form, plan, fleet_kw)
-    gap, priced = HUGE, False
     for price in limit_price:
-        priced |= price > 0
-    # Flags are passed as variables, since Numba would compile a callee again for each constant.
-    for number in range(0 if priced else _MOST_SWEEPS):
-        progress = priced_sweep(form, weights, plan, fleet_kw, number, priced, limit_price, 0.0)
+        if price > 0:
+            return _LIMIT_BINDS
+    for number in range(_MOST_SWEEPS):
+        # Flags are passed as expressions, since Numba would compile a callee again for each constant.
+        progress = priced_sweep(form, weights, plan, fleet_kw, number, number < 0, limit_price, 0.0)
         # The gap costs as much as a sweep, and cannot be small while sweeps still gain much.
         if progress <= 10 * tolerance:
-            priced = _overloaded(form, fleet_kw)
-            gap = HUGE if priced else duality_gap(form, weights, plan, fleet_kw, limit_price)
-            if priced or gap <= tolerance:
-                break
-    if priced and tolerance >= _FINEST_PRICED_GAP:
-        gap = _by_pricing_the_limit(form, weights, plan, fleet_kw, limit_price, tolerance)
-    evaluate(form, plan, fleet_kw, objectives)
-    return gap
+            if _overloaded(form, fleet_kw):
+                return _LIMIT_BINDS
+            gap = duality_gap(form, weights, plan, fleet_kw, limit_price)
+            if gap <= tolerance:
+                evaluate(form, plan, fleet_kw, objectives)
+                return gap
+    return HUGE
 
 
 @kernel
