@@ -31,6 +31,7 @@ def run_commands(script):
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     for language, text in examples(page):
         if language == "python":
             subprocess.run([sys.executable, "-c", text], check=True, capture_output=True)

@@ -93,10 +93,8 @@ def car_course(problem: Problem, plan: np.ndarray, car: int) -> pd.DataFrame:
 
 def storage_soc(problem: Problem, plan: np.ndarray) -> np.ndarray:
     """The stationary battery's state of charge at each edge of a slot."""
-    storage, power_kw = problem.settings.storage, problem.storage_kw(plan)
-    one_way = storage.efficiency**0.5
-    stored_kwh = np.where(power_kw > 0, power_kw * one_way, power_kw / one_way).cumsum() * problem.step_h
-    return storage.soc_start + np.append(0, stored_kwh) / storage.capacity_kwh
+    storage = problem.settings.storage
+    return storage.soc_start + np.append(0, objectives.storage_gain_kwh(problem, plan)) / storage.capacity_kwh
 
 
 def short_cars(problem: Problem, plan: np.ndarray) -> pd.DataFrame:

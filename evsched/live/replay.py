@@ -12,7 +12,7 @@ from evsched.live.controller import feeder_of, plan_for, play
 from evsched.live.surprises import Surprises, surprising_day
 from evsched.model.build import require_size
 from evsched.model.feasibility import overload_kw, shortfall_kwh
-from evsched.model.objectives import figures, to_minimise
+from evsched.model.objectives import figures, storage_gain_kwh, to_minimise
 from evsched.model.problem import Problem
 from evsched.solvers.exact.extremes import TIE_BREAK, find_extremes
 from evsched.solvers.exact.trace import WEIGHT_COLUMNS
@@ -68,9 +68,7 @@ class Replay:
                 "The score charges nothing for a missed minimum or for overload, so a strategy that has more of either "
                 "than hindsight gets no share of its gain."
             )
-        gained_kw = problem.storage_kw(self.plans["live"])
-        one_way = problem.settings.storage.efficiency**0.5
-        lost_kwh = -np.where(gained_kw > 0, gained_kw * one_way, gained_kw / one_way).sum() * problem.step_h
+        lost_kwh = -storage_gain_kwh(problem, self.plans["live"])[-1]
         if lost_kwh > 0.005:
             notes.append(f"Under live control, the storage ends {lost_kwh:,.2f} kWh emptier than it began.")
         if not problem.plain:

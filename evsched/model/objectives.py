@@ -19,6 +19,12 @@ def stored_kw(problem: Problem, plan: np.ndarray) -> np.ndarray:
     return np.where(power_kw < 0, power_kw / problem.round_trip, power_kw) if problem.settings.v2g.on else power_kw
 
 
+def storage_gain_kwh(problem: Problem, plan: np.ndarray) -> np.ndarray:
+    """How much fuller the storage is after each slot than at the start."""
+    power_kw, one_way = problem.storage_kw(plan), problem.settings.storage.efficiency**0.5
+    return np.where(power_kw > 0, power_kw * one_way, power_kw / one_way).cumsum(axis=-1) * problem.step_h
+
+
 def delivered_kwh(problem: Problem, plan: np.ndarray) -> np.ndarray:
     """The energy that each car drives away with."""
     return problem.by_car(stored_kw(problem, plan)) * problem.step_h

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.headline import change_text
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import Run
 from evsched.model import keys
@@ -67,7 +66,7 @@ def figure_changes(pins: Mapping[str, Pin]) -> pd.DataFrame:
     def cell(pin: Pin, name: str) -> str:
         value, figure = pin.figures.get(name, np.nan), STUDY_FIGURES[name]
         comparable = pin is not first and ("currency" not in figure.unit or pin.currency == first.currency)
-        change = change_text(value, first.figures.get(name, np.nan)) if comparable else "n/a"
+        change = figure.change(value, first.figures.get(name, np.nan)) if comparable else "n/a"
         return figure.text(value) + ("" if change == "n/a" else f" ({change})")
 
     return pd.DataFrame(

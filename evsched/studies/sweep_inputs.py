@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from evsched.errors import InputError
 from evsched.model import keys
 from evsched.model.build import build_problem
+from evsched.model.field_kinds import bounds_of, kind_of
 from evsched.model.objectives import load_kw
 from evsched.model.scenario import Scenario
 from evsched.studies.cases import varied, with_random_fleets
@@ -32,13 +33,8 @@ def numeric_inputs(scenario: Scenario) -> dict[str, Input]:
     values, skipped = keys.flatten(settings), keys.unused_keys(settings) | {"fleet.seed"}
     found = {}
     for key, field in keys.all_fields().items():
-        kinds = {field.annotation, *get_args(field.annotation)}
-        if kinds & {int, float} and key not in skipped and ".reading." not in key:
-            ends = {
-                name: getattr(rule, name) for rule in field.metadata for name in ("ge", "le") if hasattr(rule, name)
-            }
-            low, high = ends.get("ge", -np.inf), ends.get("le", np.inf)
-            found[key] = Input(field.title or key, values[key], int in kinds, low, high)
+        if (bounds := bounds_of(field)) and key not in skipped:
+            found[key] = Input(field.title or key, values[key], kind_of(field) is int, *bounds)
     for number, band in enumerate(() if "tariff.bands" in skipped else settings.tariff.bands, 1):
         found[f"tariff.bands.{number}.price"] = Input(f"Price {band.start}-{band.end}", band.price)
     return found

@@ -15,7 +15,7 @@ from evsched.solvers.methods import METHODS, method_label
 from evsched.ui import jobs
 from evsched.ui.clicks import clickable_chart, clickable_deck
 from evsched.ui.fronts import Picked
-from evsched.ui.text import literal
+from evsched.ui.text import literal, swatch
 from evsched.ui.visitor import LAUNCHED, Visitor
 
 
@@ -77,9 +77,7 @@ class FrontView:
     def legend(self) -> str:
         if len(self.runs) == 1:
             return "Each dot is a plan. Drag to rotate, click to pick."
-        dots = [
-            f':color[●]{{foreground="{cloud.colour}"}} {literal(cloud.name)}' for cloud in map(run_cloud, self.runs)
-        ]
+        dots = [swatch(cloud.colour, literal(cloud.name)) for cloud in map(run_cloud, self.runs)]
         return " &nbsp; ".join([*dots, "Drag to rotate, click to pick."])
 
     def _point(self) -> np.ndarray:

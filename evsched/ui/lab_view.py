@@ -12,8 +12,8 @@ from evsched.studies.ablation import SWITCHES, UNCHANGED, Ablation
 from evsched.studies.lab import Film, birth_captions, show_birth
 from evsched.ui.desk import Desk
 from evsched.ui.fields import mirror
-from evsched.ui.reports import show_footer, show_table, swatch
-from evsched.ui.text import literal
+from evsched.ui.reports import show_footer, show_table
+from evsched.ui.text import literal, swatch
 
 _FRAME_S = 0.5
 _HELP = {

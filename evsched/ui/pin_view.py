@@ -10,8 +10,8 @@ from evsched.model.problem import Problem
 from evsched.studies.comparison import Pin, differing_inputs, figure_changes, uncontrolled_pin
 from evsched.ui.desk import Desk
 from evsched.ui.fronts import Picked
-from evsched.ui.reports import show_table, swatch
-from evsched.ui.text import literal
+from evsched.ui.reports import show_table
+from evsched.ui.text import literal, swatch
 
 MOST_PINS = 5
 

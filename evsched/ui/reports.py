@@ -11,10 +11,6 @@ from evsched.ui.notices import show_notes
 from evsched.ui.text import literal
 
 
-def swatch(colour: str, markdown: str, mark: str = "●") -> str:
-    return f':color[{mark}]{{foreground="{colour}"}} {markdown}'
-
-
 def show_table(table: pd.DataFrame) -> None:
     st.table(table.map(literal).rename(columns=literal), border="horizontal", hide_index=True)
 

@@ -1,4 +1,4 @@
-"""Keeping users' text as text in the elements that render Markdown."""
+"""Text for the elements that render Markdown."""
 
 import re
 
@@ -11,3 +11,8 @@ def literal(text: str) -> str:
         r"(://|@|\bwww(?=\.)|:(?=[\w+-]+:(?!\d)))", lambda match: match[0][0] + _WORD_JOINER + match[0][1:], text
     )
     return re.sub(r"([\\`*_{}\[\]<>#$|~&!:=]|(?<![^\n])[-+]|(?<=\d)[.)](?= ))", r"\\\1", text).replace("\n", "  \n")
+
+
+def swatch(colour: str, markdown: str, mark: str = "●") -> str:
+    """An entry of a legend."""
+    return f':color[{mark}]{{foreground="{colour}"}} {markdown}'
