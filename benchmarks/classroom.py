@@ -126,8 +126,8 @@ def main() -> None:
     rows = []
     with serving() as (address, process):
         hold_class(address, 1, 1, 0)
-        for visitors, pause_s in ((1, 0.5), (30, 10), (30, 0)):
-            visits = hold_class(address, visitors, 6, pause_s)
+        for visitors, changes, pause_s in ((1, 6, 0.5), (30, 4, 10), (30, 2, 0)):
+            visits = hold_class(address, visitors, changes, pause_s)
             change_s, run_s = ([s for seen in visits for s in getattr(seen, name)] for name in ("change_s", "run_s"))
             rows.append(
                 [

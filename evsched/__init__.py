@@ -10,6 +10,7 @@ from evsched.errors import InputError
 if TYPE_CHECKING:
     from evsched.api import Result, Scenario, load_result, load_scenario, optimize
 
+__version__ = "0.1.0"
 __all__ = ["InputError", "Result", "Scenario", "load_result", "load_scenario", "optimize"]
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
 
 from evsched.analysis.run import Run
 from evsched.model.objectives import bill, delivered_kwh, figures, load_kw
@@ -111,6 +110,8 @@ def saving_sentence(problem: Problem, plan: np.ndarray) -> str:
 
 def next_step_sentence(run: Run, label: int) -> str:
     """What one more point (0.01) of satisfaction costs, read off blends of the front's plans."""
+    from scipy.optimize import linprog  # slow to import, and the last thing that the first page needs
+
     variance, cost, unhappiness = (run.objectives - run.objectives[label]).T
     if unhappiness.min() > -0.01:
         return "No plan on this front has a full point more satisfaction."

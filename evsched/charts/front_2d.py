@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis.run import Run
-from evsched.charts.style import GREY, STRATEGY_COLOURS, TIGHT, UNCONTROLLED, colour_by, currency_of
+from evsched.charts.style import GREY, STRATEGY_COLOURS, TIGHT, UNCONTROLLED, Layers, colour_by, currency_of
 from evsched.model.objectives import to_minimise
 from evsched.model.problem import Problem
 from evsched.solvers.front import DISTANCE
@@ -90,7 +90,7 @@ def front_chart(
     if picked is not None:
         ring = alt.Chart(pd.DataFrame([picked], columns=AXES))
         layers.append(ring.mark_point(size=150, strokeWidth=2.5, opacity=1, color=PICK).encode(x, y))
-    return alt.LayerChart(layer=layers, height=height)
+    return Layers(layer=layers, height=height)
 
 
 def hypervolume_chart(
@@ -112,4 +112,4 @@ def hypervolume_chart(
     best = alt.Chart(pd.DataFrame({"hypervolume": [exact]})).encode(y)
     rule = best.mark_rule(strokeDash=[6, 4], color=STRATEGY_COLOURS["exact"])
     label = best.mark_text(text="Exact front", align="left", x=4, dy=10, color=STRATEGY_COLOURS["exact"])
-    return alt.LayerChart(layer=[lines, rule, label], height=height)
+    return Layers(layer=[lines, rule, label], height=height)

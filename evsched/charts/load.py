@@ -12,6 +12,7 @@ from evsched.charts.style import (
     PLAN,
     STORAGE,
     UNCONTROLLED,
+    Layers,
     clock_labels,
     colour_by,
     currency_of,
@@ -71,7 +72,7 @@ def curves_chart(problem: Problem, curves: Mapping[str, tuple[np.ndarray, str]],
             text=f"Limit {end['value'].iloc[0]:,.10g} kW", align="right", dx=-4, dy=-8, color=GREY
         )
         layers += [dashed.encode(x, y), label.encode(x, y)]
-    return alt.LayerChart(layer=[*layers, _hover(problem, loads)], height=height)
+    return Layers(layer=[*layers, _hover(problem, loads)], height=height)
 
 
 def _tariff_backdrop(problem: Problem) -> list[alt.Chart]:

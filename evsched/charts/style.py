@@ -36,6 +36,13 @@ UNCONTROLLED = STRATEGY_COLOURS["uncontrolled"]
 TIGHT: dict[str, Any] = {"labelPadding": 4, "titlePadding": 5}  # Streamlit's theme leaves small charts little room
 
 
+class Layers(alt.LayerChart):
+    """A layered chart that is not validated each time it is drawn, which is half of its cost. The tests validate it."""
+
+    def to_dict(self, validate: bool = False, **options: Any) -> dict[str, Any]:
+        return super().to_dict(validate, **options)
+
+
 def colour_by(field: str, colours: Mapping[str, str], *, legend: bool = True) -> alt.Color:
     """A fixed colour for each name, with the legend in a row above the chart."""
     scale = alt.Scale(domain=list(colours), range=list(colours.values()))

@@ -2,11 +2,11 @@
 
 import io
 import sys
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from evsched import __version__
 from evsched.cli.dashboard import app as dashboard
 from evsched.cli.export import export
 from evsched.cli.read import read
@@ -30,7 +30,7 @@ def _no_command(
 ) -> None:
     """Orderly EV charging. With no command, start the dashboard."""
     if show_version:
-        typer.echo(f"evsched {version('evsched')}")
+        typer.echo(f"evsched {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
         dashboard()

@@ -27,7 +27,19 @@ def app(
         options["server.port"] = port
     if not browser:
         options["server.headless"] = True
+    _warm_up()
     streamlit(["run", str(BUNDLE_ROOT / "app.py"), *(f"--{key}={value}" for key, value in options.items())])
+
+
+def _warm_up() -> None:
+    """Load the libraries and the compiled solvers before listening, where the browser cannot slow that down."""
+    import altair  # noqa: F401
+
+    from evsched.api import load_scenario, optimize
+    from evsched.solvers.kernel import needs_compiling
+
+    if not needs_compiling():  # or else the page opens first, and says that it is compiling
+        optimize(load_scenario("community"))
 
 
 def _require_free(host: str, port: int) -> None:

@@ -1,6 +1,7 @@
 """One queue for every visitor's long work. Jobs run in threads, so they survive clicks and page switches."""
 
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -48,6 +49,10 @@ class JobQueue:
         with self._changed:
             return self._jobs.index(job) - self._slots + 1 if job in self._jobs else 0
 
+    @property
+    def crowded(self) -> bool:
+        return len(self._jobs) > self._slots
+
     def _serve(self, job: Job, work: Callable[[Watch], Any]) -> None:
         def report(step: Step) -> None:
             job.step = step
@@ -79,5 +84,7 @@ class JobQueue:
             job.stop.set()
 
 
+# A solver takes the interpreter's lock back after every kernel, and by default waits 5 ms each time while pages draw.
+sys.setswitchinterval(0.0005)
 # Each job spreads over the cores itself. A second slot keeps one long study from blocking everybody.
 QUEUE = JobQueue(max(2, CORES // 2))

@@ -56,5 +56,5 @@ def _progress(job: Job, live: Callable[[Step], None] | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(share, f"{job.label}: {'stopping' if job.stop.is_set() else status}")
         st.button("Stop", key=f"stop:{id(job)}", icon=":material/stop:", on_click=job.stop.set)
-    if live and step is not None:
+    if live and step is not None and not QUEUE.crowded:  # drawing would hold up those who wait
         live(step)

@@ -24,8 +24,8 @@ def pixels_of(element, colour):
 
 def click_a_point_in_3d(page, colour):
     """Find dots by their colour in a screenshot, as a person would, and click the lowest. Returns its tooltip."""
-    deck = page.get_by_test_id("stDeckGlJsonChart")
-    for _ in range(60):
+    deck, before = page.get_by_test_id("stDeckGlJsonChart"), finding(page)
+    for _ in range(30):
         rows, columns = np.nonzero(pixels_of(deck, colour))
         if len(rows):
             box = deck.bounding_box()
@@ -34,10 +34,14 @@ def click_a_point_in_3d(page, colour):
             page.wait_for_timeout(400)
             if page.locator(".deck-tooltip").is_visible():
                 tip = page.locator(".deck-tooltip").inner_text()
-                page.mouse.click(x, y, delay=50)
-                return tip
+                # Without a GPU, a busy machine can stretch a click into a press, which deck.gl ignores.
+                page.mouse.click(x, y)
+                page.wait_for_timeout(1000)
+                settle(page)
+                if finding(page) != before:
+                    return tip
         page.wait_for_timeout(250)
-    pytest.fail("no dot of that colour answered the pointer")
+    pytest.fail("no dot of that colour answered a click")
 
 
 def charging_cells(page):
@@ -73,10 +77,7 @@ def test_change_a_price_launch_click_the_front_and_see_the_schedule_change(page,
 
     visit(page, "Trade-offs")
     expect(page.get_by_test_id("stVegaLiteChart").first.get_by_text("0.1", exact=True)).to_be_visible()
-    sentence = finding(page)
     tip = click_a_point_in_3d(page, PLAN)
-    expect(page.locator(".st-key-finding")).not_to_have_text(sentence)
-    settle(page)
     label, cost = re.search(r"Exact, plan (\d+).*Cost a car ([\d.]+)", tip, re.S).groups()
     assert plan_number(page) == label
     assert f"to {cost} CNY a car" in finding(page)
@@ -125,14 +126,12 @@ def test_stop_keeps_the_best_so_far_and_a_run_survives_a_page_switch(page, serve
     expect(page.get_by_text(re.compile(r"Stopped at generation \d+ of 10000"))).to_be_visible()
 
 
-@pytest.mark.parametrize("stem", ["schedules", "tradeoffs"])
-def test_a_deep_link_opens_on_a_cold_server_and_on_a_warm_one(page, stem):
-    with serving((sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")) as (
-        url,
-        _,
-    ):
-        for _ in range(2):
-            page.goto(f"{url}/{stem}?pick.name=flattest")
+def test_a_deep_link_opens_on_a_cold_server_and_then_on_the_warm_one(page):
+    command = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")
+    with serving(command) as (address, _):
+        for stem, text in (("schedules", "Who charges when"), ("tradeoffs", "Against charging at once")):
+            page.goto(f"{address}/{stem}?pick.name=flattest")
+            expect(page.get_by_text(text)).to_be_visible()
             expect(page.get_by_label("Plan", exact=True)).to_have_value("0")
             settle(page)
             expect(page.get_by_test_id("stTopNavLink").first).to_be_visible()

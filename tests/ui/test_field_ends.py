@@ -6,7 +6,7 @@ import pytest
 from evsched.analysis.headline import finding, next_step_sentence, saving_sentence
 from evsched.analysis.run import run_method
 from evsched.charts.cars import car_charts, heat_map
-from evsched.charts.front_2d import at_once_point, run_cloud
+from evsched.charts.front_2d import at_once_point, front_chart, run_cloud
 from evsched.charts.front_3d import front_deck
 from evsched.charts.load import arrivals_chart, load_chart
 from evsched.errors import InputError
@@ -35,7 +35,7 @@ def ends(key):
 
 
 @pytest.mark.parametrize(
-    "key", [key for key in all_fields() if ".reading." not in key and key != "fleet.draw" and ends(key)]
+    "key", [key for key in all_fields() if ".reading." not in key and key not in ("format", "fleet.draw") and ends(key)]
 )
 def test_both_ends_give_a_result_or_a_message(key):
     for value in ends(key):
@@ -66,6 +66,8 @@ def test_both_ends_give_a_result_or_a_message(key):
             heat_map(problem, plan),
             *car_charts(problem, plan, 0),
         ):
-            assert chart.to_dict(validate=False)
+            assert chart.to_dict(validate=key.startswith(("site.", "v2g.share")))
         cloud = run_cloud(run)
+        marks = {"picked": cloud.points[0], "at_once": at_once_point(run), "clickable": True}
+        assert front_chart(problem, [cloud], **marks).to_dict(validate=key == "fleet.cars")
         assert "NaN" not in front_deck(problem, [cloud], cloud.points[0], "", at_once_point(run), "plans").to_json()

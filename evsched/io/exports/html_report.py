@@ -3,11 +3,11 @@
 import html
 import re
 from collections.abc import Iterable, Sequence
-from importlib.metadata import version
 from importlib.resources import files
 
 import numpy as np
 
+from evsched import __version__
 from evsched.analysis.headline import finding, next_step_sentence, saving
 from evsched.analysis.run import Run
 from evsched.analysis.tables import short_cars
@@ -66,7 +66,7 @@ def report(run: Run, label: int) -> bytes:
         title=f"Charging plan for {cars:,} car{'s' * (cars > 1)}",
         style=(files(__package__) / "report.css").read_text("utf-8"),
         body="\n".join(body),
-        version=version("evsched"),
+        version=__version__,
     ).encode()
 
 
