@@ -126,7 +126,7 @@ def main() -> None:
     rows = []
     with serving() as (address, process):
         hold_class(address, 1, 1, 0)
-        for visitors, changes, pause_s in ((1, 6, 0.5), (30, 4, 10), (30, 2, 0)):
+        for visitors, changes, pause_s in ((1, 6, 0.5), (30, 2, 20), (30, 1, 0)):
             visits = hold_class(address, visitors, changes, pause_s)
             change_s, run_s = ([s for seen in visits for s in getattr(seen, name)] for name in ("change_s", "run_s"))
             rows.append(

@@ -14,7 +14,7 @@ from evsched.solvers.genetic.repair import repair
 from evsched.solvers.kernel import kernel
 from evsched.solvers.scale import Scale
 
-SEEDS = range(3)
+SEEDS = range(2)
 
 
 def share_of_dense_front(objectives: np.ndarray, expected_file: str = "expected.json") -> float:

@@ -16,7 +16,7 @@ from evsched.model.scenario import Scenario
 from evsched.model.series import bundled_shape, daily_to_slots, series_to_slots
 from evsched.model.v2g import assume_batteries
 
-MAX_CELLS = 7_500_000  # 100 plans of this size take 3 GB
+MAX_CELLS = 6_000_000  # the plans of an exact front then take up to 3.3 GB
 
 
 def build_problem(scenario: Scenario) -> Problem:

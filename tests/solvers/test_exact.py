@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import evsched
+from benchmarks.exact import dense_hypervolume
 from benchmarks.genetic import share_of_dense_front
 from benchmarks.piqp_peer import Peer
 from evsched.analysis.run import run_method
@@ -43,6 +44,14 @@ def test_the_front_matches_the_expected_one(limit_kw, file, bar):
     found = figures(run.problem, equal.plan)
     for name, value in expected["equal_weights_optimum"].items():
         assert found[name] == pytest.approx(value, rel=1e-3)
+
+
+def test_a_broad_front_is_covered_too():
+    scenario = evsched.load_scenario("overnight", {"fleet.cars": 30, "site.peak_kw": 120})
+    run = run_method(scenario, "exact")
+    assert len(run.table) == 100
+    assert run.objectives.min(0) == pytest.approx(run.front.scale.ideal)
+    assert run.hypervolume >= 0.96 * dense_hypervolume(scenario)
 
 
 def test_each_gap_is_true_by_piqp_on_random_scenarios():

@@ -10,12 +10,15 @@ from evsched.solvers.exact import spread
 from evsched.solvers.exact.extremes import Extremes, find_extremes
 from evsched.solvers.exact.weighted import Optimum, solve
 from evsched.solvers.front import Front, for_keeping
+from evsched.solvers.scale import REFERENCE
 from evsched.solvers.threads import on_all_cores
 from evsched.solvers.watch import Step, Watch
 
 PLANS = 100
 GAP = 1e-4
 WEIGHT_COLUMNS = ("weight_variance", "weight_cost", "weight_satisfaction")
+_SPARE = 36
+_BROAD = 0.015  # the share of the hypervolume that the second half of the plans adds
 _BATCH = 12  # fixed, so that the front is the same on any number of cores
 _SAME_PLAN = 1e-3  # distance on the scaled objectives
 
@@ -29,15 +32,18 @@ def exact_front(problem: Problem, watch: Watch) -> Front:
     def solver(weights: np.ndarray, start: np.ndarray, limit_price: np.ndarray | float) -> Optimum:
         return solve(feasible.form, weights, start, GAP, limit_price)
 
-    return trace(extremes, solver, watch, feasible.notes)
+    return trace(extremes, solver, watch, feasible.notes, spare=_SPARE)
 
 
-def trace(extremes: Extremes, solver: Solver, watch: Watch, notes: tuple[str, ...], plans: int = PLANS) -> Front:
+def trace(
+    extremes: Extremes, solver: Solver, watch: Watch, notes: tuple[str, ...], plans: int = PLANS, spare: int = 0
+) -> Front:
+    """On a broad front, `spare` more plans are solved, and as many that add the least are dropped."""
     scale = extremes.scale
     span = scale.nadir - scale.ideal
     found: list[Optimum] = []
-    points, objectives = np.empty((plans, 3)), np.empty((plans, 3))
-    promise = np.full((plans, plans), spread.UNSEEN)
+    points, objectives = np.empty((plans + spare, 3)), np.empty((plans + spare, 3))
+    promise = np.full((plans + spare, plans + spare), spread.UNSEEN)
 
     def keep(optima: list[Optimum], apart: float) -> None:
         for optimum, point in zip(optima, scale.scaled(np.array([each.objectives for each in optima])), strict=True):
@@ -49,20 +55,32 @@ def trace(extremes: Extremes, solver: Solver, watch: Watch, notes: tuple[str, ..
         return _between(found[pair[0]], found[pair[1]], solver)
 
     keep([_on_the_scale(optimum, span, solver) for optimum in extremes.optima], 1e-6)
-    solved = 0
-    while len(found) < plans and solved < 2 * plans and not watch.stop.is_set():
-        watch.report(Step(len(found), plans, objectives[: len(found)]))
-        pairs = np.empty((min(_BATCH, len(found) // 2 + 2, plans - len(found)), 2), np.int64)
-        count = spread.best_pairs(points[: len(found)], promise, pairs)
-        if count == 0:
-            break
-        solved += count
-        keep(on_all_cores(between, pairs[:count].tolist()), _SAME_PLAN)
+    corners = len(found)
+
+    def grow(target: int) -> None:
+        solved = 0
+        while len(found) < target and solved < 2 * target and not watch.stop.is_set():
+            watch.report(Step(min(len(found), plans - 1), plans, objectives[: len(found)]))
+            pairs = np.empty((min(_BATCH, len(found) // 2 + 2, target - len(found)), 2), np.int64)
+            count = spread.best_pairs(points[: len(found)], promise, pairs)
+            if count == 0:
+                break
+            solved += count
+            keep(on_all_cores(between, pairs[:count].tolist()), _SAME_PLAN)
+
+    grow(plans)
+    if scale.hypervolume(objectives[: min(plans // 2, len(found))]) < (1 - _BROAD) * scale.hypervolume(
+        objectives[: len(found)]
+    ):
+        grow(plans + spare)
     if watch.stop.is_set() and len(found) < plans:
         notes += (f"Stopped after {len(found)} plans. Each is optimal, but the front has wide gaps.",)
 
     # Within the gap, a plan can be a hair worse than a neighbour on everything.
     best = np.flatnonzero(moocore.is_nondominated(points[: len(found)]))
+    while len(best) > plans:
+        volumes = moocore.hv_contributions(points[best], ref=[REFERENCE] * 3)
+        best = np.delete(best, np.where(best < corners, np.inf, volumes).argmin())
     found, objectives = [found[row] for row in best], objectives[best]
     watch.report(Step(plans, plans, objectives))
     columns = {"gap": np.array([optimum.gap for optimum in found])}
