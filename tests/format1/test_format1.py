@@ -19,8 +19,9 @@ HERE = Path(__file__).parent
 def test_the_scenario_opens_and_poses_the_same_problem():
     front = evsched.optimize(evsched.load_scenario(HERE / "scenario" / "scenario.toml")).front
     saved = evsched.load_result(HERE / "exact.zip").front
-    objectives = ["variance_kw2", "cost", "satisfaction"]
-    np.testing.assert_allclose(front[objectives].min(), saved[objectives].min(), rtol=1e-3)
+    # The optima belong to the problem. Which plans lie between them may change from release to release.
+    best = {"variance_kw2": "min", "cost": "min", "satisfaction": "max"}
+    np.testing.assert_allclose(front.agg(best), saved.agg(best), rtol=1e-5)
 
 
 @pytest.mark.parametrize("name", ["genetic", "exact.zip", "site.zip", "replay.zip"])

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).parents[2]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = ["--use-gl=angle", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
-PATIENCE_MS = 120_000  # a first start compiles
+PATIENCE_MS = 300_000  # a first start compiles, perhaps on a busy machine
 
 expect.set_options(timeout=PATIENCE_MS)
 
