@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from evsched.charts.lab import soc_membership_chart, wait_membership_chart
+from evsched.charts.memberships import soc_membership_chart, wait_membership_chart
 from evsched.studies.memberships import Example
+from evsched.ui.canvas import show_chart
 from evsched.ui.desk import this_desk
 from evsched.ui.navigation import link_to, open_page
 
@@ -37,14 +38,14 @@ with early:
     st.markdown(r"$\mu_i^{wait} = \int E_i(t)\,dt \,/\, \int E_i^{once}(t)\,dt$")
     delay_h = example.delay_h(0.5) if desk.delay_h is None else min(desk.delay_h, example.delay_h(1))
     membership, course = example.waiting(delay_h)
-    st.altair_chart(wait_membership_chart(example, course))
+    show_chart(wait_membership_chart(example, course, height=230))
     with st.container(horizontal=True, vertical_alignment="center"):
         st.slider("Start later by (h)", 0.0, example.delay_h(1), step=problem.step_h, **desk.bind("delay_h", delay_h))
         st.markdown(rf"$\mu^{{wait}}$ = **{membership:.2f}**")
 with full:
     st.markdown("**Leaving full**: 0 up to the car's minimum, 1 at what its driver wants")
     st.markdown(r"$\mu_i^{soc} = (E_i - E_i^{min}) \,/\, (E_i^{want} - E_i^{min})$")
-    st.altair_chart(soc_membership_chart(example))
+    show_chart(soc_membership_chart(example, height=230))
     st.caption("Variance is convex and the other two goals are linear, which is why the true front can be computed.")
     link_to("lab", "Watch an algorithm search for it")
 if not problem.plain:

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from evsched.charts.load import arrivals_chart, load_chart, price_chart
+from evsched.charts.inputs import arrivals_chart, price_chart
+from evsched.charts.load import load_chart
 from evsched.ui import scenario_form
+from evsched.ui.canvas import show_chart
 from evsched.ui.navigation import link_to, open_page
 from evsched.ui.notices import show_input_error, show_notes
 from evsched.ui.uploads import open_saved
@@ -33,7 +35,7 @@ with horizon:
 with previews:
     problem = visitor.problem
     st.markdown(f"**{len(problem.cars):,} car(s)** want **{problem.cars.want_kwh.sum():,.0f} kWh**.")
-    st.altair_chart(arrivals_chart(problem))
-    st.altair_chart(price_chart(problem))
-    st.altair_chart(load_chart(problem, None, height=270))
+    show_chart(arrivals_chart(problem, height=170))
+    show_chart(price_chart(problem, height=150))
+    show_chart(load_chart(problem, None, height=270))
     show_notes(problem.notes)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from evsched.analysis.headline import next_step_sentence, saving_sentence
 from evsched.charts.load import load_chart
+from evsched.ui.canvas import show_chart
 from evsched.ui.figures import show_figures, show_finding
 from evsched.ui.front_view import FrontView, launched_status
 from evsched.ui.fronts import exact_run, picked_plan
@@ -30,7 +31,7 @@ with row.container(width=520, gap=None):  # the 3D view cannot fit itself to les
     view.in_3d(height=440)
     st.caption(view.legend(), text_alignment="center")
 with row.container(gap=None, key="effect"):
-    st.altair_chart(load_chart(problem, picked.plan, height=270))
+    show_chart(load_chart(problem, picked.plan, height=270))
     view.in_2d(height=195)
 st.markdown(literal(f"{saving_sentence(problem, picked.plan)} {next_step_sentence(picked.run, picked.label)}"))
 show_notes(picked.run.notes)

@@ -11,8 +11,8 @@ import pydeck
 from pydeck.bindings.json_tools import default_serialize
 from pydeck.types import String
 
-from evsched.charts.front_2d import AT_ONCE, PICK, Cloud, axis_titles
-from evsched.charts.style import GREY, UNCONTROLLED
+from evsched.charts.clouds import Cloud, axis_titles
+from evsched.charts.style import GREY, PICK, UNCONTROLLED
 from evsched.model.problem import Problem
 
 _HALF = np.array([100.0, 100.0, 70.0])
@@ -51,10 +51,10 @@ class _Deck(pydeck.Deck):
 
 
 def front_deck(
-    problem: Problem, clouds: Sequence[Cloud], picked: np.ndarray, label: str, at_once: np.ndarray, layer_id: str
+    problem: Problem, clouds: Sequence[Cloud], picked: np.ndarray, label: str, uncontrolled: np.ndarray, layer_id: str
 ) -> pydeck.Deck:
     """The only pickable layer is `layer_id`. Its objects carry `cloud` and `plan`, as in `front_chart`."""
-    box = _Box.around(np.vstack([at_once, *(cloud.points for cloud in clouds)]))
+    box = _Box.around(np.vstack([uncontrolled, *(cloud.points for cloud in clouds)]))
     plans = [
         {"position": position, "colour": colour, "cloud": number, "plan": plan, "tip": _tip(cloud.name, plan, point)}
         for number, cloud in enumerate(clouds)
@@ -63,14 +63,14 @@ def front_deck(
         )
     ]
     shadows = [{"position": [*plan["position"][:2], -_HALF[2]]} for plan in plans]
-    here, there = box.place(picked).tolist(), box.place(at_once).tolist()
+    here, there = box.place(picked).tolist(), box.place(uncontrolled).tolist()
     foot = [here[0], here[1], -_HALF[2]]
     guides = [(here, foot), (foot, [-_HALF[0], *foot[1:]]), (foot, [foot[0], -_HALF[1], foot[2]])]
     layers = [
         *_frame(box, list(axis_titles(problem).values())),
         _dots("shadows", shadows, 2.5, get_fill_color=_rgb(GREY, 60), parameters=_ON_TOP),
         _lines("guides", guides, _rgb(PICK, 170), 1.3),
-        _ring("at-once", there, 10, UNCONTROLLED),
+        _ring("uncontrolled", there, 10, UNCONTROLLED),
         _dots(
             layer_id,
             plans,
@@ -82,7 +82,9 @@ def front_deck(
             auto_highlight=True,
         ),
         _ring("pick", here, 11, PICK),
-        _texts("at-once-label", [(there, AT_ONCE, "start")], 12, _rgb(UNCONTROLLED), get_pixel_offset=[16, 0]),
+        _texts(
+            "uncontrolled-label", [(there, "Uncontrolled", "start")], 12, _rgb(UNCONTROLLED), get_pixel_offset=[16, 0]
+        ),
         _texts(
             "pick-label",
             [(here, label, "middle")],

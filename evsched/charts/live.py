@@ -1,11 +1,13 @@
 """A replayed day's load curves, as far as a moment of it."""
 
+from collections.abc import Iterator
+
 import altair as alt
 import numpy as np
-import pandas as pd
 
+from evsched.charts.drawing import Drawing, remembered, source
 from evsched.charts.load import curves_chart
-from evsched.charts.style import PLAN, STRATEGY_COLOURS, UNCONTROLLED, time_x
+from evsched.charts.style import PLAN, STRATEGY_COLOURS, UNCONTROLLED
 from evsched.live.replay import STRATEGIES, Replay
 from evsched.model.objectives import load_kw
 
@@ -18,15 +20,16 @@ _COLOURS = {
 }
 
 
-def replay_chart(replay: Replay, slots_played: int, height: int = 360) -> alt.LayerChart:
+def replay_chart(replay: Replay, slots_played: int, height: int) -> Drawing:
     """Live control's curve ends after `slots_played`. The others show the whole day."""
-    problem = replay.happened
-    clock = problem.clock
-    loads = {name: pd.Series(load_kw(problem, replay.plans[name])) for name in _COLOURS}
-    loads["live"] = loads["live"].where(np.arange(clock.slots) < slots_played)
-    curves = {STRATEGIES[name]: (loads[name], colour) for name, colour in _COLOURS.items()}
-    layers, x = [*curves_chart(problem, curves, height).layer], time_x(clock)
-    if slots_played < clock.slots:
-        now = pd.DataFrame({"hours": [clock.edges_h[slots_played]]})
-        layers.insert(-1, alt.Chart(now).mark_rule(color=_COLOURS["live"], strokeDash=[3, 3]).encode(x))
-    return alt.LayerChart(layer=layers, height=height)
+    problem, clock = replay.happened, replay.happened.clock
+    loads_kw = {name: load_kw(problem, replay.plans[name]) for name in _COLOURS}
+    loads_kw["live"] = np.where(np.arange(clock.slots) < slots_played, loads_kw["live"], np.nan)
+    curves = {STRATEGIES[name]: (loads_kw[name], colour) for name, colour in _COLOURS.items()}
+    now = Drawing(_now_layers(), {"now": {"hours": [clock.edges_h[slots_played]]}}, height)
+    return curves_chart(problem, curves, height) + now
+
+
+@remembered
+def _now_layers() -> Iterator[alt.Chart]:
+    yield source("now").mark_rule(color=_COLOURS["live"], strokeDash=[3, 3]).encode(alt.X("hours:Q"))

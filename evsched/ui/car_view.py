@@ -8,9 +8,9 @@ import streamlit as st
 
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import car_charts, cars_a_row, cost_against_satisfaction, heat_map, storage_chart
-from evsched.charts.style import clock_labels
+from evsched.charts.time_axis import clock_labels
 from evsched.model.problem import Problem
-from evsched.ui.clicks import clickable_chart
+from evsched.ui.canvas import clickable_chart, show_chart
 from evsched.ui.fields import mirror
 from evsched.ui.visitor import Visitor
 
@@ -23,10 +23,10 @@ def all_cars(visitor: Visitor, problem: Problem, plan: np.ndarray) -> None:
     st.markdown(
         f"**Who charges when** &nbsp; :gray[Grey is plugged in but idle{orange}. Click a row to see that car.{grouped}]"
     )
-    clickable_chart(heat_map(problem, plan), "heat-map", partial(_choose, visitor))
+    clickable_chart(heat_map(problem, plan, height=380), "heat-map", partial(_choose, visitor))
     if problem.settings.storage.on:
         st.markdown("**The storage**")
-        st.altair_chart(storage_chart(problem, plan))
+        show_chart(storage_chart(problem, plan, height=170))
 
 
 def one_car(visitor: Visitor, problem: Problem, plan: np.ndarray) -> None:
@@ -35,8 +35,8 @@ def one_car(visitor: Visitor, problem: Problem, plan: np.ndarray) -> None:
     choice = mirror("car", ids[car], lambda name: setattr(visitor, "car", ids.index(name)))
     two_way = set(problem.cars.id[problem.two_way])
     st.selectbox("One car", ids, format_func=lambda name: name + " (can discharge)" * (name in two_way), **choice)
-    for chart in car_charts(problem, plan, car):
-        st.altair_chart(chart)
+    for chart in car_charts(problem, plan, car, height=170):
+        show_chart(chart)
 
 
 def spread_of_cars(visitor: Visitor, problem: Problem, plan: np.ndarray) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from evsched.charts.front_2d import PAIRS
+from evsched.charts.clouds import PAIRS
 from evsched.studies import ablation, capacity, strategies, sweep
 from evsched.studies.cases import Outcome
 from evsched.studies.comparison import Pin

@@ -9,11 +9,12 @@ import streamlit as st
 
 from evsched.analysis.picking import clicked
 from evsched.analysis.run import Run
-from evsched.charts.front_2d import PAIRS, along_axes, at_once_point, front_chart, run_cloud
+from evsched.charts.clouds import PAIRS, along_axes, run_cloud, uncontrolled_point
+from evsched.charts.front_2d import front_chart
 from evsched.charts.front_3d import front_deck
 from evsched.solvers.methods import METHODS, method_label
 from evsched.ui import jobs
-from evsched.ui.clicks import clickable_chart, clickable_deck
+from evsched.ui.canvas import clickable_chart, clickable_deck
 from evsched.ui.fronts import Picked
 from evsched.ui.text import literal, swatch
 from evsched.ui.visitor import LAUNCHED, Visitor
@@ -63,15 +64,15 @@ class FrontView:
     def in_3d(self, height: int) -> None:
         problem, label = self.exact.problem, f"Plan {self.picked.label}"
         clouds = [run_cloud(run) for run in self.runs]
-        build = partial(front_deck, problem, clouds, self._point(), label, at_once_point(self.exact))
+        build = partial(front_deck, problem, clouds, self._point(), label, uncontrolled_point(self.exact))
         clickable_deck(build, "front3d", self._pick, height, "The plans, by load variance, cost and satisfaction")
 
     def in_2d(self, height: int) -> None:
         clouds = [run_cloud(run) for run in self.runs]
-        marks: dict[str, Any] = {"picked": self._point(), "at_once": at_once_point(self.exact), "height": height}
+        marks: dict[str, Any] = {"picked": self._point(), "uncontrolled": uncontrolled_point(self.exact)}
         for number, (column, pair) in enumerate(zip(st.columns(3, gap="xsmall"), PAIRS, strict=True)):
             with column:
-                chart = front_chart(self.exact.problem, clouds, pair, clickable=True, legend=False, **marks)
+                chart = front_chart(self.exact.problem, clouds, pair, height, clickable=True, **marks)
                 clickable_chart(chart, f"front2d-{number}", self._pick)
 
     def legend(self) -> str:

@@ -5,17 +5,20 @@ from functools import partial
 import streamlit as st
 
 from evsched.analysis.run import Run
-from evsched.charts.front_2d import PAIRS, PICK, hypervolume_chart
-from evsched.charts.lab import FILM_HEIGHT, RANK_COLOURS, birth_chart, generation_chart
-from evsched.charts.style import GREY, PLAN
+from evsched.charts.clouds import PAIRS
+from evsched.charts.convergence import hypervolume_chart
+from evsched.charts.lab import RANK_COLOURS, birth_chart, generation_chart
+from evsched.charts.style import GREY, PICK, PLAN
 from evsched.studies.ablation import SWITCHES, UNCHANGED, Ablation
 from evsched.studies.lab import Film, birth_captions, show_birth
+from evsched.ui.canvas import show_chart
 from evsched.ui.desk import Desk
 from evsched.ui.fields import mirror
 from evsched.ui.reports import show_footer, show_table
 from evsched.ui.text import literal, swatch
 
 _FRAME_S = 0.5
+_FILM_HEIGHT = 380
 _HELP = {
     "adaptive-rates": "The study's: the worse a parent's rank, the more its child is changed.",
     "archive": "The study's: the best plans so far are kept aside, and mate too.",
@@ -79,14 +82,14 @@ def _frame(film: Film, generation: int, exact: Run, pair: tuple[str, str]) -> No
     st.markdown(" &emsp; ".join(keys))
     whole, close, side = st.columns(3)
     whole.markdown("The population, against the exact front")
-    whole.altair_chart(generation_chart(film, generation, exact, pair))
+    show_chart(generation_chart(film, generation, exact, pair, _FILM_HEIGHT), whole)
     close.markdown("The population, close up")
-    close.altair_chart(generation_chart(film, generation, None, pair))
+    show_chart(generation_chart(film, generation, None, pair, _FILM_HEIGHT), close)
     so_far = {"This run": (film.hypervolume[: generation + 1], RANK_COLOURS["Rank 1"])}
     rates = film.rates(generation)[["crossover", "mutation"]].map("{:.2g}".format)
     crossover, mutation = (" to ".join(dict.fromkeys(column.iloc[[0, -1]])) for _, column in rates.items())
     side.markdown(f"Rates now: Pc {crossover}, Pm {mutation}")
-    side.altair_chart(hypervolume_chart(so_far, exact.hypervolume, max(film.frames), FILM_HEIGHT))
+    show_chart(hypervolume_chart(so_far, exact.hypervolume, max(film.frames), _FILM_HEIGHT), side)
 
 
 def operators(desk: Desk, film: Film) -> None:
@@ -107,7 +110,7 @@ def operators(desk: Desk, film: Film) -> None:
     captions = birth_captions(film.problem, birth)
     for column, (stage, title) in zip(st.columns(3), _OPERATORS.items(), strict=True):
         column.markdown(f"**{title}**")
-        column.altair_chart(birth_chart(film.problem, birth, stage))
+        show_chart(birth_chart(film.problem, birth, stage, height=300), column)
         column.caption(captions[stage])
     titles = {"parents": "Plans in generation 0", "crossover": "Crossover, Pc", "mutation": "Mutation, Pm"}
     table = rates.set_index("rank").rename(columns=titles).map("{:.3g}".format).T
@@ -118,6 +121,6 @@ def worth(found: Ablation) -> None:
     report, means = found.report(), found.results.groupby(["flipped", "generation"])["hypervolume"].mean()
     st.markdown(f"**{literal(report.findings[0])}**")
     curves = {found.label(name): (means[name].tolist(), colour) for name, colour in _FLIP_COLOURS.items()}
-    st.altair_chart(hypervolume_chart(curves, found.exact_hypervolume, len(means[UNCHANGED]) - 1))
+    show_chart(hypervolume_chart(curves, found.exact_hypervolume, len(means[UNCHANGED]) - 1, height=300))
     show_table(*report.tables.values())
     show_footer(report, "ablation")

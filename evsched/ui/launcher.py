@@ -6,11 +6,14 @@ import numpy as np
 import streamlit as st
 
 from evsched.analysis.run import Run
-from evsched.charts.front_2d import PAIRS, at_once_point, front_chart, hypervolume_chart, method_cloud, run_cloud
+from evsched.charts.clouds import PAIRS, method_cloud, run_cloud, uncontrolled_point
+from evsched.charts.convergence import hypervolume_chart
+from evsched.charts.front_2d import front_chart
 from evsched.charts.style import GREY, STRATEGY_COLOURS
 from evsched.errors import InputError
 from evsched.solvers.genetic.variants import Variant, require_memory
 from evsched.solvers.methods import METHODS, method_label, unsupported
+from evsched.ui.canvas import show_chart
 from evsched.ui.fields import mirror, settings_grid
 from evsched.ui.text import literal
 from evsched.ui.visitor import Visitor
@@ -48,11 +51,13 @@ def fronts_side_by_side(exact: Run, method: str | None, objectives: np.ndarray |
     if method not in (None, "exact") and objectives is not None:
         clouds.append(method_cloud(exact.problem, str(method), objectives))
     for column, pair in zip(st.columns(2), PAIRS, strict=False):
-        column.altair_chart(front_chart(exact.problem, clouds, pair, at_once=at_once_point(exact), height=330))
+        show_chart(
+            front_chart(exact.problem, clouds, pair, 330, uncontrolled=uncontrolled_point(exact), legend=True), column
+        )
 
 
 def convergence(run: Run, exact: Run) -> None:
     history = run.front.hypervolume_by_generation
     if len(history) > 1:
         curve = {method_label(run.method): (history, STRATEGY_COLOURS.get(run.method, GREY))}
-        st.altair_chart(hypervolume_chart(curve, exact.hypervolume, len(history) - 1, height=250))
+        show_chart(hypervolume_chart(curve, exact.hypervolume, len(history) - 1, height=250))

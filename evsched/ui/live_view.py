@@ -6,13 +6,14 @@ import numpy as np
 import streamlit as st
 
 from evsched.charts.live import replay_chart
-from evsched.charts.style import clock_labels
+from evsched.charts.time_axis import clock_labels
 from evsched.io.containers import to_zip
 from evsched.io.replay_files import comparison_text, replay_files
 from evsched.live.replay import Replay, replay_day
 from evsched.live.surprises import Surprises
 from evsched.model.objectives import load_kw
 from evsched.ui import jobs
+from evsched.ui.canvas import show_chart
 from evsched.ui.notices import show_notes
 from evsched.ui.text import literal
 from evsched.ui.visitor import Visitor
@@ -69,7 +70,7 @@ def _timeline(replay: Replay) -> None:
     labels = clock_labels(clock, clock.edges_h[:-1])
     names = [f"{label} (slot {slot + 1})" for slot, label in enumerate(labels)]
     slot = st.select_slider("Step through the day", range(clock.slots), clock.slots - 1, names.__getitem__)
-    chart.altair_chart(replay_chart(replay, slot + 1, height=340))
+    show_chart(replay_chart(replay, slot + 1, height=340), chart)
     power_kw = problem.car_kw(plan)[problem.cell_slot == slot]
     discharging = f", {np.sum(power_kw < -1e-3):,} discharge" if problem.settings.v2g.on else ""
     st.container(key="moment").caption(

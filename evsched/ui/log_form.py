@@ -6,10 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from evsched.analysis.log_days import daily_energy
-from evsched.charts.load import days_chart
+from evsched.charts.inputs import days_chart
 from evsched.io.readers import Reading
 from evsched.model.logged_fleet import site_rows
-from evsched.ui.clicks import clickable_chart
+from evsched.ui.canvas import clickable_chart
 from evsched.ui.fields import mirror, setting
 from evsched.ui.uploads import file_panel, reading_of
 from evsched.ui.visitor import Visitor
@@ -39,7 +39,9 @@ def log_panel(visitor: Visitor) -> None:
         choice = mirror("form:day", chosen if chosen in listed else None, lambda day: _choose_day(visitor, day))
         right.selectbox("Day", listed, None, help="Or click a bar below.", **choice)
         if len(days) > 1:
-            clickable_chart(days_chart(days, chosen), "days", lambda point: _choose_day(visitor, point["day"]))
+            clickable_chart(
+                days_chart(days, chosen, height=140), "days", lambda point: _choose_day(visitor, point["day"])
+            )
     setting(visitor, "fleet.draw")
 
 

@@ -4,10 +4,11 @@ from string import ascii_uppercase
 
 import streamlit as st
 
-from evsched.charts.front_2d import PAIRS
-from evsched.charts.studies import pin_colours, pinned_fronts, pinned_loads
+from evsched.charts.clouds import PAIRS
+from evsched.charts.pins import pin_colours, pinned_fronts, pinned_loads
 from evsched.model.problem import Problem
 from evsched.studies.comparison import Pin, differing_inputs, figure_changes, uncontrolled_pin
+from evsched.ui.canvas import show_chart
 from evsched.ui.desk import Desk
 from evsched.ui.fronts import Picked
 from evsched.ui.reports import show_table
@@ -61,9 +62,9 @@ def side_by_side(pins: dict[str, Pin], problem: Problem) -> None:
         st.warning("These plans are in different currencies. Nothing is converted, so their costs do not compare.")
     loads, *fronts = st.columns([3, 2, 2])
     for chart in pinned_loads(pins, height=240):
-        loads.altair_chart(chart)
+        show_chart(chart, loads)
     for column, pair in zip(fronts, PAIRS, strict=False):
-        column.altair_chart(pinned_fronts(problem, pins, pair, height=240))
+        show_chart(pinned_fronts(problem, pins, pair, height=240), column)
     figures, inputs = st.columns([3, 2], gap="medium") if len(pins) <= 3 else (st.container(), st.container())
     with figures:
         show_table(figure_changes(pins))

@@ -7,6 +7,7 @@ from evsched.charts.style import STRATEGY_COLOURS
 from evsched.studies.claims import HOLDS, IN_PART
 from evsched.studies.strategies import LABELS
 from evsched.studies.strategy_tables import Strategies
+from evsched.ui.canvas import show_chart
 from evsched.ui.desk import Desk
 from evsched.ui.reports import show_table
 from evsched.ui.text import literal
@@ -22,7 +23,7 @@ def show_loads(found: Strategies) -> None:
         for name in _CURVES
         if name in loads_kw
     }
-    st.altair_chart(curves_chart(found.measured.problem, curves, height=250))
+    show_chart(curves_chart(found.measured.problem, curves, height=250))
 
 
 def reading_switch(desk: Desk, found: Strategies) -> bool:

@@ -11,6 +11,7 @@ from evsched.studies.capacity import MOST_CARS, hosting_capacity, suggested_limi
 from evsched.studies.report import STUDY_FIGURES
 from evsched.studies.sweep import Sweep, run_sweep
 from evsched.studies.sweep_inputs import evenly, numeric_inputs, suggested_range
+from evsched.ui.canvas import show_chart
 from evsched.ui.desk import Desk
 from evsched.ui.fields import mirror
 from evsched.ui.navigation import link_to
@@ -70,7 +71,7 @@ def _show_sweep(visitor: Visitor, desk: Desk, found: Sweep) -> None:
         column.selectbox(
             f"Outcome {place + 1}", names, format_func=lambda name: STUDY_FIGURES[name].label, width=280, **choice
         )
-        column.altair_chart(sweep_chart(found, visitor.problem, shown[place]))
+        show_chart(sweep_chart(found, visitor.problem, shown[place], height=300), column)
         column.markdown(literal(found.finding(shown[place])))
     st.caption("Lines are means. Nine random fleets in ten fall inside the bands.")
     report = found.report()
@@ -96,6 +97,6 @@ def capacity_study(visitor: Visitor, desk: Desk) -> None:
     if found := study.follow("Count the cars"):
         report = found.report()
         st.container(key="finding").markdown(literal(report.findings[0]))
-        st.altair_chart(capacity_chart(found))
+        show_chart(capacity_chart(found, height=320))
         show_table(*report.tables.values())
         show_footer(report, "capacity")

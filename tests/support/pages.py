@@ -2,6 +2,7 @@
 
 from streamlit.testing.v1 import AppTest
 
+from tests.support.drawings import check_charts_on
 from tests.support.scenarios import ROOT
 
 
@@ -24,7 +25,7 @@ def visitor_of(app):
 
 
 def finish(app):
-    """Wait for the visitor's jobs, show their outcome, and check that the page raised nothing."""
+    """Wait for the visitor's jobs, show their outcome, and check that the page raised nothing and can be drawn."""
     assert [error.value for error in app.exception] == []
     for _ in range(3):
         jobs = list(visitor_of(app).jobs.values())
@@ -35,6 +36,7 @@ def finish(app):
         assert [error.value for error in app.exception] == []
         if all(job in jobs for job in visitor_of(app).jobs.values()):
             break
+    check_charts_on(app)
     return app
 
 

@@ -6,13 +6,16 @@ import pytest
 from evsched.analysis.headline import finding, next_step_sentence, saving_sentence
 from evsched.analysis.run import run_method
 from evsched.charts.cars import car_charts, heat_map
-from evsched.charts.front_2d import at_once_point, front_chart, run_cloud
+from evsched.charts.clouds import PAIRS, run_cloud, uncontrolled_point
+from evsched.charts.front_2d import front_chart
 from evsched.charts.front_3d import front_deck
-from evsched.charts.load import arrivals_chart, load_chart
+from evsched.charts.inputs import arrivals_chart
+from evsched.charts.load import load_chart
 from evsched.errors import InputError
 from evsched.model.field_kinds import bounds_of, choices_of
 from evsched.model.keys import all_fields
 from evsched.ui.visitor import MAX_CARS, Visitor
+from tests.support.drawings import check_spec
 from tests.support.scenarios import QUICK
 
 # Each switches on the fields that the ones before leave off.
@@ -60,14 +63,13 @@ def test_both_ends_give_a_result_or_a_message(key):
         problem, plan = run.problem, run.plan(0)
         assert np.isfinite(run.objectives).all()
         assert "nan" not in finding(problem, plan) + saving_sentence(problem, plan) + next_step_sentence(run, 0)
-        for chart in (
-            load_chart(problem, plan),
-            arrivals_chart(problem),
-            heat_map(problem, plan),
-            *car_charts(problem, plan, 0),
+        cloud, before = run_cloud(run), uncontrolled_point(run)
+        for drawing in (
+            load_chart(problem, plan, 100),
+            arrivals_chart(problem, 100),
+            heat_map(problem, plan, 100),
+            *car_charts(problem, plan, 0, 100),
+            front_chart(problem, [cloud], PAIRS[0], 100, picked=cloud.points[0], uncontrolled=before, clickable=True),
         ):
-            assert chart.to_dict(validate=key.startswith(("site.", "v2g.share")))
-        cloud = run_cloud(run)
-        marks = {"picked": cloud.points[0], "at_once": at_once_point(run), "clickable": True}
-        assert front_chart(problem, [cloud], **marks).to_dict(validate=key == "fleet.cars")
-        assert "NaN" not in front_deck(problem, [cloud], cloud.points[0], "", at_once_point(run), "plans").to_json()
+            check_spec(drawing.spec())
+        assert "NaN" not in front_deck(problem, [cloud], cloud.points[0], "", before, "plans").to_json()

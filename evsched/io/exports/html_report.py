@@ -12,7 +12,8 @@ from evsched.analysis.headline import finding, next_step_sentence, saving
 from evsched.analysis.run import Run
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import cars_a_row, heat_map
-from evsched.charts.front_2d import PAIRS, at_once_point, front_chart, run_cloud
+from evsched.charts.clouds import PAIRS, run_cloud, uncontrolled_point
+from evsched.charts.front_2d import front_chart
 from evsched.charts.load import load_chart
 from evsched.io.exports.comparison import Row, comparison
 from evsched.io.exports.svg import to_svg
@@ -123,9 +124,7 @@ def _choice(run: Run, label: int) -> str:
         return _paragraph(which_plan(run, label))
     cloud = run_cloud(run)
     charts = [
-        front_chart(
-            run.problem, [cloud], pair, picked=cloud.points[label], at_once=at_once_point(run), legend=False, height=170
-        )
+        front_chart(run.problem, [cloud], pair, 170, picked=cloud.points[label], uncontrolled=uncontrolled_point(run))
         for pair in PAIRS[:2]
     ]
     caption = (

@@ -1,11 +1,11 @@
-"""An Altair chart as SVG to put inside a page."""
+"""A chart as SVG to put inside a page."""
 
-import json
+import math
 from typing import Any
 
-import altair as alt
-import pandas as pd
 import vl_convert
+
+from evsched.charts.drawing import Drawing
 
 _INK, _RULE = "#4A5261", "#E3E6EB"
 _TEXT = {"labelColor": _INK, "titleColor": _INK, "labelFontSize": 11, "titleFontSize": 11, "titleFontWeight": "normal"}
@@ -18,9 +18,9 @@ _CONFIG = {
 }
 
 
-def to_svg(chart: alt.Chart | alt.LayerChart, width: int) -> str:
-    datasets: dict[str, Any] = {}
-    spec = _without_tables(chart, datasets).to_dict(validate=False)
+def to_svg(drawing: Drawing, width: int) -> str:
+    spec = drawing.spec()
+    datasets = {name: table.to_pylist() for name, table in spec["datasets"].items()}
     spec |= {"datasets": datasets, "width": width, "config": _CONFIG, "autosize": "fit-x"}
     return vl_convert.vegalite_to_svg(_printable(spec), allowed_base_urls=[])
 
@@ -33,16 +33,4 @@ def _printable(node: Any) -> Any:
         return [_printable(value) for value in node]
     if isinstance(node, str) and not node.isprintable():
         return "".join(letter if letter.isprintable() else " " for letter in node)
-    return node
-
-
-def _without_tables(chart: Any, datasets: dict[str, Any]) -> Any:
-    """Move the tables to `datasets`. Altair's own way has a row limit, in a global that the dashboard's threads set."""
-    chart = chart.copy(deep=False)
-    if isinstance(chart.data, pd.DataFrame):
-        name = f"table{len(datasets)}"
-        datasets[name] = json.loads(chart.data.to_json(orient="records"))
-        chart.data = alt.NamedData(name=name)
-    if isinstance(chart, alt.LayerChart):
-        chart.layer = [_without_tables(layer, datasets) for layer in chart.layer]
-    return chart
+    return None if isinstance(node, float) and math.isnan(node) else node  # JSON has no NaN

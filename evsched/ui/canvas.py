@@ -1,4 +1,4 @@
-"""Charts that answer a click.
+"""Showing charts, and answering a click on one.
 
 Streamlit keeps a chart's selection, which goes stale when the visitor picks some other way. So a click is handed on
 at once, and the selection is then dropped by renaming the chart or its layer.
@@ -10,14 +10,20 @@ from typing import Any
 import pydeck
 import streamlit as st
 
+from evsched.charts.drawing import Drawing
+
 OnClick = Callable[[dict[str, Any]], None]
 
 
-def clickable_chart(chart: Any, name: str, on_click: OnClick) -> None:
-    """An Altair chart with a point selection named "click"."""
+def show_chart(drawing: Drawing, place: Any = st) -> None:
+    place.vega_lite_chart(drawing.spec())
+
+
+def clickable_chart(drawing: Drawing, name: str, on_click: OnClick) -> None:
+    """The drawing has a point selection named "click"."""
     key = f"{name}:{_clicks(name)}"
-    st.altair_chart(
-        chart, key=key, on_select=lambda: _hand_on(name, st.session_state[key].selection["click"], on_click)
+    st.vega_lite_chart(
+        drawing.spec(), key=key, on_select=lambda: _hand_on(name, st.session_state[key].selection["click"], on_click)
     )
 
 
