@@ -1,7 +1,8 @@
 """Cars drawn from distributions."""
 
+from statistics import NormalDist
+
 import numpy as np
-from scipy.special import ndtri
 
 from evsched.errors import InputError
 from evsched.model.cars import Cars, battery_kwh
@@ -39,7 +40,7 @@ def _stays(fleet: Fleet, clock: Clock, arrivals: np.ndarray, departures: np.ndar
     if min(mean_h - 24 + typical_h, clock.hours) > max(min(clock.hours - mean_h, typical_h), 0):
         mean_h -= 24
     if fleet.arrival_shape == "normal":
-        arrival_h = mean_h + fleet.arrival_sd_hours * ndtri(arrivals)
+        arrival_h = _normal(arrivals, mean_h, fleet.arrival_sd_hours)
     elif mean_h > 0:
         arrival_h = _lognormal(arrivals, mean_h, fleet.arrival_sd_hours)
     else:
@@ -52,7 +53,7 @@ def _stays(fleet: Fleet, clock: Clock, arrivals: np.ndarray, departures: np.ndar
     else:
         leave_h = clock.hours_until(departure_minute)[0]
         leave_h += 24 * round((mean_h + typical_h - leave_h) / 24)
-        stay_h = np.maximum(leave_h + fleet.departure_sd_hours * ndtri(departures) - arrival_h, SHORTEST_STAY_H)
+        stay_h = np.maximum(_normal(departures, leave_h, fleet.departure_sd_hours) - arrival_h, SHORTEST_STAY_H)
     arrival_s = np.rint(arrival_h * 3600)
     return arrival_s / 3600, (arrival_s + np.rint(stay_h * 3600)) / 3600
 
@@ -61,6 +62,13 @@ def _uniform(draws: np.ndarray, low: float, high: float) -> np.ndarray:
     return low + draws * (high - low)
 
 
+def _normal(draws: np.ndarray, mean: float, sd: float) -> np.ndarray:
+    return mean + sd * np.array([*map(NormalDist().inv_cdf, draws.tolist())])
+
+
 def _lognormal(draws: np.ndarray, mean: float, sd: float) -> np.ndarray:
+    # Slow to import. `_normal` differs in the last digit: whole seconds hide that, but a seed's energies would change.
+    from scipy.special import ndtri
+
     sigma = np.sqrt(np.log1p((sd / mean) ** 2))
     return mean * np.exp(sigma * ndtri(draws) - sigma**2 / 2)

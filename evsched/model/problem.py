@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from evsched.model.cars import Cars
 from evsched.model.clock import Clock
@@ -117,6 +116,10 @@ class Problem:
     def cell_slot(self) -> np.ndarray:
         return np.arange(self.cells) + self.to_cells(self.first_slot - self.offsets[:-1])
 
+    @property
+    def cell_car(self) -> np.ndarray:
+        return self.to_cells(np.arange(len(self.cars)))
+
     @cached_property
     def cap_kw(self) -> np.ndarray:
         """A cell's highest power: the charger's, times the share of the slot for which the car is plugged in."""
@@ -197,17 +200,15 @@ class Problem:
 
     def by_slot(self, by_cell: np.ndarray) -> np.ndarray:
         """Sums over each slot's cells, for one plan or a stack of them."""
-        return (self._slot_matrix @ self.car_kw(by_cell).T).T
+        if by_cell.ndim > 1:
+            return np.array([self.by_slot(row) for row in by_cell])
+        return np.bincount(self.cell_slot, self.car_kw(by_cell), self.clock.slots)
 
     def dense(self, plan: np.ndarray) -> np.ndarray:
         """A plan as a row a car and a column a slot."""
-        shape = (len(self.cars), self.clock.slots)
-        return sparse.csr_array((self.car_kw(plan), self.cell_slot, self.offsets), shape=shape).toarray()
-
-    @cached_property
-    def _slot_matrix(self) -> sparse.csc_array:
-        columns = np.arange(self.cells + 1)
-        return sparse.csc_array((np.ones(self.cells), self.cell_slot, columns), shape=(self.clock.slots, self.cells))
+        power_kw = np.zeros((len(self.cars), self.clock.slots), plan.dtype)
+        power_kw[self.cell_car, self.cell_slot] = self.car_kw(plan)
+        return power_kw
 
     def _plugged_h(self) -> tuple[np.ndarray, np.ndarray]:
         edges_h = self.clock.edges_h

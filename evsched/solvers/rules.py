@@ -7,7 +7,7 @@ from evsched.model.problem import Problem
 
 def fill_in_order(problem: Problem, priority: np.ndarray, energy_kwh: np.ndarray) -> np.ndarray:
     """Each car takes its slots at full power, lowest `priority` first and earliest among equals, up to its energy."""
-    order = np.lexsort((priority[problem.cell_slot], problem.to_cells(np.arange(len(problem.cars)))))
+    order = np.lexsort((priority[problem.cell_slot], problem.cell_car))
     cap_kw = problem.cap_kw[order]
     taken_kw = np.cumsum(cap_kw) - cap_kw
     taken_kw -= problem.to_cells(taken_kw[problem.offsets[:-1]])

@@ -57,7 +57,7 @@ def equal_sharing_plan(problem: Problem, limit_kw: float) -> np.ndarray:
         raise InputError(refusal)
     plan = idle_plan(problem)
     wanted_kw = problem.high_kwh / problem.step_h
-    cell_car = problem.to_cells(np.arange(len(problem.cars)))
+    cell_car = problem.cell_car
     order = np.argsort(problem.cell_slot, kind="stable")
     by_slot = np.split(order, np.searchsorted(problem.cell_slot[order], np.arange(1, problem.clock.slots)))
     for cells, room_kw in zip(by_slot, np.maximum(limit_kw - problem.idle_kw, 0), strict=True):

@@ -5,7 +5,6 @@ from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from evsched.analysis.headline import FIGURES, Figure, headline, saving
 from evsched.errors import InputError
@@ -59,5 +58,7 @@ def require_count(name: str, count: int, most: int) -> None:
 
 def is_clear(differences: pd.Series) -> bool:
     """Whether the mean of these paired differences stands out from chance: a two-sided t-test at 5%."""
+    from scipy.special import stdtrit  # slow to import, and every page loads this module
+
     count = differences.count()
     return count > 1 and bool(abs(differences.mean()) > stdtrit(count - 1, 0.975) * differences.sem())

@@ -2,6 +2,8 @@
 
 import json
 import re
+import subprocess
+import sys
 
 import moocore
 import numpy as np
@@ -44,6 +46,12 @@ def test_the_front_matches_the_expected_one(limit_kw, file, bar):
     found = figures(run.problem, equal.plan)
     for name, value in expected["equal_weights_optimum"].items():
         assert found[name] == pytest.approx(value, rel=1e-3)
+
+
+def test_the_first_front_loads_no_library_that_it_does_not_use():
+    code = "import sys, evsched; evsched.optimize(evsched.load_scenario('community')); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert {"numba", "piqp", "scipy.sparse", "scipy.special", "scipy.optimize"} & set(loaded) == {"numba"}
 
 
 def test_a_broad_front_is_covered_too():

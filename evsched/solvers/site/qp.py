@@ -3,9 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-import piqp
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 _INFINITE = 1e20
 
@@ -44,9 +42,18 @@ class Programme:
 
     def solve(self, typical_slope: float) -> Solution | None:
         """None if there is no solution. Where PIQP stalls short of its tolerance, the best that it reached."""
+        # Imported here, since a site without options never needs them.
+        import piqp
+        from scipy import sparse
+
+        def matrix(rows: _Rows) -> sparse.csc_matrix:
+            found = sparse.csc_matrix(rows.entries(), shape=(len(rows.totals), self._size))
+            found.sort_indices()  # PIQP misreads unsorted ones without a word
+            return found
+
         low, high, slope, curvature = map(np.concatenate, zip(*self._variables, strict=True))
         low, high = np.where(low < -_INFINITE, -np.inf, low), np.where(high > _INFINITE, np.inf, high)
-        equalities, inequalities = self._equal.matrix(self._size), self._at_most.matrix(self._size)
+        constraints = matrix(self._equal), self._equal.totals, matrix(self._at_most), None, self._at_most.totals
         best, least_error = None, np.inf
         # PIQP's tolerances suit slopes near 1. Where it stalls, more careful linear algebra and another scale help.
         for careful, size in ((False, typical_slope), (True, typical_slope * 100), (True, typical_slope / 10)):
@@ -57,7 +64,7 @@ class Programme:
             settings.max_iter = 120
             settings.iterative_refinement_always_enabled = settings.preconditioner_scale_cost = careful
             square = sparse.csc_matrix(sparse.diags_array(curvature / size))
-            solver.setup(square, slope / size, *equalities, inequalities[0], None, inequalities[1], low, high)
+            solver.setup(square, slope / size, *constraints, low, high)
             status, info = solver.solve(), solver.result.info
             error = 0 if status == piqp.PIQP_SOLVED else max(info.primal_res, info.dual_res, info.duality_gap / 1000)
             if info.primal_res < 0.01 and error < least_error:
@@ -70,17 +77,14 @@ class Programme:
 
 class _Rows:
     def __init__(self) -> None:
-        self._totals = [np.zeros(0)]
+        self.totals = np.zeros(0)
         self._entries = [[np.zeros(0, int), np.zeros(0, int), np.zeros(0)]]
 
     def add(self, totals: np.ndarray, terms: tuple[Terms, ...]) -> None:
-        first = sum(map(len, self._totals))
+        first = len(self.totals)
         self._entries += [list(np.broadcast_arrays(np.add(rows, first), *rest)) for rows, *rest in terms]
-        self._totals.append(totals)
+        self.totals = np.append(self.totals, totals)
 
-    def matrix(self, variables: int) -> tuple[sparse.csc_matrix, np.ndarray]:
+    def entries(self) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        totals = np.concatenate(self._totals)
-        matrix = sparse.csc_matrix((values.astype(float), (rows, columns)), shape=(len(totals), variables))
-        matrix.sort_indices()  # PIQP misreads unsorted ones without a word
-        return matrix, totals
+        return values.astype(float), (rows, columns)
