@@ -28,7 +28,7 @@ def export(
     """Export a saved result as a report, a workbook, CSV tables or OCPP charging profiles."""
     from evsched.analysis.picking import Pick
     from evsched.io import exports
-    from evsched.io.containers import to_zip, write_file, write_folder
+    from evsched.io.containers import write_file, write_files
     from evsched.io.saved import load_run
 
     targets = [path for path in (report, workbook, csv, ocpp) if path]
@@ -48,13 +48,11 @@ def export(
     files = {ocpp: profiles.to_json(ocpp_version)} if ocpp and profiles else {}
     builders = ((report, exports.report), (workbook, exports.workbook))
     files |= {path: build(run, label) for path, build in builders if path}
-    if csv and csv.suffix.lower() == ".zip":
-        files[csv] = to_zip(exports.csv_files(run, label))
     for path in targets:
         if path in files:
             write_file(path, files[path])
         else:
-            write_folder(path, exports.csv_files(run, label))
+            write_files(path, exports.csv_files(run, label))
         console().print(f"Wrote plan {label} to {path}")
     print_notes(profiles.notes if profiles else ())
 

@@ -21,6 +21,18 @@ def write_file(path: Path, data: bytes) -> None:
     write_folder(path.parent, [(path.name, data)])
 
 
+def is_zip(path: Path) -> bool:
+    return path.suffix.lower() == ".zip"
+
+
+def write_files(path: Path, files: Files) -> None:
+    """To a folder, or to one file if the name ends in `.zip`."""
+    if is_zip(path):
+        write_file(path, to_zip(files))
+    else:
+        write_folder(path, files)
+
+
 def write_folder(folder: Path, files: Files) -> None:
     """Add or replace these files, all or none. Others in the folder stay."""
     with _explained(f"Cannot write to {str(folder)!r}"):

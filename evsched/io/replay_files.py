@@ -7,7 +7,7 @@ import pandas as pd
 
 from evsched.analysis.headline import FIGURES, Figure
 from evsched.analysis.run import Run, run_of
-from evsched.io.containers import to_zip, write_file, write_folder
+from evsched.io.containers import write_files
 from evsched.io.csv_tables import to_csv
 from evsched.io.result_files import result_files
 from evsched.io.saved import require_writable
@@ -47,7 +47,4 @@ def replay_files(scenario: Scenario, replay: Replay) -> Iterator[tuple[str, byte
 
 def save_replay(scenario: Scenario, replay: Replay, path: Path) -> None:
     require_writable(path)
-    if path.suffix.lower() == ".zip":
-        write_file(path, to_zip(replay_files(scenario, replay)))
-    else:
-        write_folder(path, replay_files(scenario, replay))
+    write_files(path, replay_files(scenario, replay))

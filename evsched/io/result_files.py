@@ -39,14 +39,12 @@ _OPTIONAL_ARRAYS = ("solar_kw", "changing_limit_kw", "left_early")
 Read = Callable[[str], bytes]
 
 
-def plan_tables(run: Run, label: int) -> dict[str, pd.DataFrame]:
+def csv_files(run: Run, label: int) -> Iterator[tuple[str, bytes]]:
     problem, plan = run.problem, run.plan(label)
-    return {
-        "front": run.table.reset_index(),
-        "slots": slot_table(problem, plan),
-        "vehicles": car_table(problem, plan),
-        "schedule": schedule_rows(problem, plan),
-    }
+    yield "front.csv", to_csv(run.table.reset_index())
+    yield "slots.csv", to_csv(slot_table(problem, plan))
+    yield "vehicles.csv", to_csv(car_table(problem, plan))
+    yield "schedule.csv", to_csv(schedule_rows(problem, plan))
 
 
 def summary(run: Run, label: int) -> dict[str, Any]:
@@ -76,8 +74,7 @@ def summary(run: Run, label: int) -> dict[str, Any]:
 def result_files(run: Run, label: int) -> Iterator[tuple[str, bytes]]:
     yield "summary.json", json.dumps(summary(run, label), indent=1, ensure_ascii=False).encode()
     yield from scenario_files(run.scenario).items()
-    for name, table in plan_tables(run, label).items():
-        yield f"{name}.csv", to_csv(table)
+    yield from csv_files(run, label)
     yield "arrays.npz", _pack(run)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from evsched.analysis.run import Run
 from evsched.errors import InputError
 from evsched.io import scenario_file
-from evsched.io.containers import MAX_UNPACKED_BYTES, ZipReader, folder_reader, to_zip, write_file, write_folder
+from evsched.io.containers import MAX_UNPACKED_BYTES, ZipReader, folder_reader, is_zip, to_zip, write_files
 from evsched.io.result_files import RESULT_NAMES, open_result, open_scenario, result_files
 from evsched.io.scenario_file import READERS, assemble, parse_settings, presets, read_file, scenario_files
 from evsched.model import keys
@@ -28,7 +28,7 @@ def load_scenario(source: str | os.PathLike[str], changes: Mapping[str, Any] | N
         close = difflib.get_close_matches(str(source), presets(), 1)
         hint = f"Did you mean {close[0]}?" if close else f"The presets are: {', '.join(presets())}."
         raise InputError(f"There is no scenario file or preset {str(source)!r}. {hint}")
-    if path.suffix.lower() != ".zip":
+    if not is_zip(path):
         return scenario_file.load_path(path / "scenario.toml" if path.is_dir() else path, changes)
     read = ZipReader(read_file(path, "scenario", MAX_UNPACKED_BYTES))
     return assemble(
@@ -46,15 +46,12 @@ def load_run(path: Path) -> tuple[Run, int]:
 def save_run(run: Run, label: int, path: Path) -> None:
     """To a folder, or to one file if the name ends in `.zip`."""
     require_writable(path)
-    if path.suffix.lower() == ".zip":
-        write_file(path, result_zip(run, label))
-    else:
-        write_folder(path, result_files(run, label))
+    write_files(path, result_files(run, label))
 
 
 def require_writable(path: Path) -> None:
     """Refuse a place where a result would replace something that is not an earlier result."""
-    if path.suffix.lower() == ".zip":
+    if is_zip(path):
         return
     if os.path.isfile(path):  # noqa: PTH113
         raise InputError(f"{str(path)!r} is a file. Name a folder, or a file that ends in .zip.")

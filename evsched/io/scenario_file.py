@@ -105,8 +105,9 @@ def read_named(settings: Settings, key: str, data: bytes) -> Reading:
     """One of the scenario's files, with errors that name the scenario's keys."""
     table, field = key.split(".")
     section = getattr(settings, table)
+    name = PureWindowsPath(getattr(section, field)).name
     try:
-        return read_cached(key, data, _base_name(getattr(section, field)), section.reading, settings.horizon.timezone)
+        return read_cached(key, data, name, section.reading, settings.horizon.timezone)
     except AmbiguousInputError as error:
         raise AmbiguousInputError(
             f"{key}: {error.question}", f"{table}.reading.{error.option}", error.choices
@@ -139,10 +140,6 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     kept = {key: value for key, value in values.items() if not (key in unused and keys.is_default(key, value))}
     tree = keys.nest({key: value for key, value in kept.items() if value is not None})
     return {"scenario.toml": tomli_w.dumps(tree).encode(), **files}
-
-
-def _base_name(name: str) -> str:
-    return PureWindowsPath(name).name
 
 
 def _decode(data: bytes) -> str:

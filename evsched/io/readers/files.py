@@ -15,7 +15,7 @@ from evsched.io.readers.workbook import Workbook, is_workbook
 from evsched.model.reading import FileReading
 
 
-def read_file(
+def read_table(
     data: bytes, name: str, options: FileReading, read: Callable[[Sheet], Reading], fits: Callable[[Sheet], bool]
 ) -> Reading:
     """Apply `read` to the file's table. Among several sheets, `fits` tells which have the right column names."""

@@ -8,8 +8,8 @@ import pandas as pd
 from evsched.errors import InputError
 from evsched.io.readers import zones
 from evsched.io.readers.report import Report, counted
-from evsched.io.readers.series_times import MIDNIGHT, Timeline, usual_step
-from evsched.io.readers.stamps import DAY, HOUR, MINUTE, SECOND, ZERO
+from evsched.io.readers.series_times import Timeline
+from evsched.io.readers.stamps import DAY, HOUR, MIDNIGHT, MINUTE, SECOND, ZERO, usual_step
 
 
 class Intervals(NamedTuple):

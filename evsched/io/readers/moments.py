@@ -10,7 +10,7 @@ from evsched.io.readers import vocabulary as words
 from evsched.io.readers.cells import distinct, text_array
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
-from evsched.io.readers.stamps import DAY, NO_TIME, ZERO, Parts, Stamps, take_apart
+from evsched.io.readers.stamps import DAY, MIDNIGHT, NO_TIME, ZERO, Parts, Stamps, take_apart
 
 JOINT = " + "
 _COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
@@ -209,7 +209,7 @@ class Times:
 
     def _days(self, order: str) -> np.ndarray:
         if self._date is None:
-            return np.full(len(self.has_clock), np.datetime64(0, "us"))
+            return np.full(len(self.has_clock), MIDNIGHT)
         return self._date.dates(order)
 
     def stamps(self, order: str) -> Stamps:

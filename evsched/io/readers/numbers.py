@@ -1,4 +1,4 @@
-"""Numbers with either decimal mark, thousands separators and units, and durations."""
+"""Numbers with either decimal mark, thousands separators and units."""
 
 import re
 from typing import Literal, NamedTuple
@@ -11,7 +11,6 @@ from evsched.errors import AmbiguousInputError
 from evsched.io.readers.cells import NUMBER, distinct
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
-from evsched.io.readers.vocabulary import plain
 
 _LARGEST = 1e15
 _VALID = {
@@ -113,39 +112,3 @@ def read_numbers(report: Report, name: str, decimal: str | None, size: Size | No
         is_unit[np.bincount(codes, weights=~np.isnan(values)).argmax()] = True
         values[~is_unit[codes]] = np.nan
     return Numbers(np.where(np.abs(values) < _LARGEST, values + 0.0, np.nan), units, codes)
-
-
-HOURS = {"d": 24.0, "h": 1.0, "min": 1 / 60, "s": 1 / 3600, "ms": 1 / 3_600_000}
-_TIME_UNITS = {
-    "ms": "ms|millis[a-z]*",
-    "d": "d|days?|tage?n?|jours?|j|dias?|giorni|dag(?:en|er|ar)?|天",
-    "h": "h|hrs?|hours?|std|stunden?|heures?|horas?|or[ae]|u|uur|uren|t|timer|timmar|tuntia|godz[a-z]*|hod[a-z]*|小?时",
-    "min": "m|mins?|mn|minu[a-z]*|分钟?",
-    "s": "s|se[ck]s?|se[ckg][ou]n[a-z]*|秒",
-}
-_COLONS = re.compile(
-    r"(?:([0-9]+)(?: ?[a-z]+,? |\.|:(?=.*:.*:)))?([0-9]+):([0-9]{1,2})(?::([0-9]{1,2}(?:\.[0-9]+)?))? ?h?"
-)
-_PART = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]*)[ ,.]*")
-
-
-def time_unit(word: str) -> str | None:
-    """The key of `HOURS` that a word stands for."""
-    return next((unit for unit, pattern in _TIME_UNITS.items() if re.fullmatch(pattern, word)), None)
-
-
-def duration_h(cell: str, minutes_first: bool) -> float:
-    """Hours in '26:30:00', '1 day, 2:30:00', '2h 30m' or 'PT2H30M'. NaN for anything else, a bare number too."""
-    text = plain(cell[:60])
-    if match := _COLONS.fullmatch(text):
-        days, hours, minutes, seconds = (float(part or 0) for part in match.groups())
-        return (days * 24 + hours + minutes / 60 + seconds / 3600) / (60 if minutes_first and not match[4] else 1)
-    if text.startswith("p"):
-        text = text[1:].replace("t", "")
-    total, position, last = 0.0, 0, None
-    while match := _PART.match(text, position):
-        last = time_unit(match[2]) if match[2] else {"h": "min", "min": "s"}.get(last or "")
-        if last is None:
-            return np.nan
-        total, position = total + float(match[1].replace(",", ".")) * HOURS[last], match.end()
-    return total if position and position == len(text) else np.nan

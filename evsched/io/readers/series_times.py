@@ -1,7 +1,6 @@
 """The time of each row of a series, through clock changes and in either direction."""
 
 import re
-import zoneinfo
 from datetime import tzinfo
 from typing import NamedTuple
 
@@ -11,15 +10,25 @@ from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers import zones
 from evsched.io.readers.cells import distinct
+from evsched.io.readers.clock_changes import resolve, resolve_ends, zone_shown
 from evsched.io.readers.layouts import counter_column
 from evsched.io.readers.moments import JOINT, Moment, Times, closes, find_moments, given_moment, opens, time_kinds
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
-from evsched.io.readers.stamps import DAY, HOUR, MINUTE, NO_SPAN, NO_TIME, SECOND, ZERO, Stamps, settle_order
+from evsched.io.readers.stamps import (
+    DAY,
+    HOUR,
+    MIDNIGHT,
+    MINUTE,
+    NO_SPAN,
+    NO_TIME,
+    SECOND,
+    ZERO,
+    Stamps,
+    settle_order,
+    usual_step,
+)
 from evsched.model.reading import SeriesReading
-
-MIDNIGHT = np.datetime64(0, "us")
-"""The day on which the clock times of a daily shape are set."""
 
 
 class TimeColumns(NamedTuple):
@@ -87,13 +96,6 @@ def _has_clock(sheet: Sheet, moment: Moment) -> bool:
     return bool(moment.clock) or time_kinds(sheet).get(moment.names[0]) != "date"
 
 
-def usual_step(times: np.ndarray) -> np.timedelta64:
-    """The commonest distance between neighbouring times, and the shortest of equally common ones."""
-    steps = np.diff(np.sort(times[~np.isnat(times)]))
-    values, counts = np.unique(steps[steps > ZERO], return_counts=True)
-    return values[counts.argmax()] if len(values) else ZERO
-
-
 def _numbered(report: Report, name: str, days: Stamps, zone: tzinfo | None) -> np.ndarray:
     """Starts from 'hour 1 to 24' or 'period 1 to 48'. A day with a clock change has more or fewer of them."""
     texts, codes = distinct(report.sheet.columns[name])
@@ -115,55 +117,8 @@ def _numbered(report: Report, name: str, days: Stamps, zone: tzinfo | None) -> n
             )
         return wall
     if not first:
-        return _resolve(Stamps(wall, days.offset_min), zone)[0]
+        return resolve(Stamps(wall, days.offset_min), zone)[0]
     return zones.to_instants(days, zone).early + elapsed
-
-
-def _resolve(stamps: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:
-    """Instants, and which rows are in a skipped hour. A repeated time is summer time first and winter time then."""
-    early, late, skipped = zones.to_instants(stamps, zone)
-    repeated = np.flatnonzero(early < late)
-    if not len(repeated):
-        return early, skipped
-    steps = np.diff(early[~np.isnat(early)])
-    if (steps < ZERO).sum() > (steps > ZERO).sum():
-        repeated = repeated[::-1]
-    times = early.copy()
-    _, first = np.unique(early[repeated], return_index=True)
-    again = np.delete(repeated, first)
-    times[again] = late[again]
-    # A file may begin in the second of the two hours.
-    if not len(again) and np.nanmin(early) in early[repeated] and np.nanmax(early) > late[repeated].max():
-        times[repeated[late[repeated] - np.nanmin(early) < 2 * HOUR]] += HOUR
-    return times, skipped
-
-
-def _resolve_ends(stamps: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:
-    """The hour before a clock change may be said to end at 02:00 or at 03:00. Take the reading that runs evenly."""
-    step = usual_step(stamps.wall)
-    starts, skipped = _resolve(Stamps(stamps.wall - step, stamps.offset_min), zone)
-    return min(_resolve(stamps, zone), (starts + step, skipped), key=lambda found: _unevenness(found[0][~found[1]]))
-
-
-def _unevenness(times: np.ndarray) -> int:
-    return int(np.count_nonzero(np.diff(np.sort(times[~np.isnat(times)]).astype(np.int64), 2)))
-
-
-def _zone_shown(stamps: Stamps, has_value: np.ndarray, marks_end: bool) -> tzinfo | None:
-    """The zone whose clock change explains a repeated or a missing hour in times that have no zone."""
-    wall = np.sort(stamps.wall[has_value & ~np.isnat(stamps.wall)])
-    step = usual_step(wall)
-    steps = np.diff(wall)
-    odd = wall[1:][(steps == ZERO) | (steps == step + HOUR)]
-    # Clocks change early on a Sunday.
-    if step > HOUR or not ((odd - np.datetime64("1970-01-04")) % (7 * DAY) <= 5 * HOUR).any():
-        return None
-    best, least = None, _unevenness(wall)
-    for zone in map(zoneinfo.ZoneInfo, zones.CHANGING_ZONES):
-        times, skipped = (_resolve_ends if marks_end else _resolve)(stamps, zone)
-        if not (skipped & has_value).any() and (unevenness := _unevenness(times[has_value])) < least:
-            best, least = zone, unevenness
-    return best
 
 
 def _tidied(wall: np.ndarray, is_shape: bool) -> np.ndarray:
@@ -241,11 +196,11 @@ def read_timeline(
     if columns.counter:
         instants = _numbered(report, columns.counter, starts, bare or site)
         return Timeline(instants, None, False, False, site or zone, nowhere)
-    if not (bare or site) and (bare := _zone_shown(starts, has_value, marks_end)):
+    if not (bare or site) and (bare := zone_shown(starts, has_value, marks_end)):
         zone = report.written_zone = bare
         report.recognised["timezone"] = zones.zone_name(bare)
         report.note(f"The times show a clock change, so the time zone {zones.zone_name(bare)} was assumed.")
-    instants, skipped = (_resolve_ends if marks_end else _resolve)(starts, bare or site)
+    instants, skipped = (resolve_ends if marks_end else resolve)(starts, bare or site)
     end_instants = None
     if ends:
         early, late, _ = zones.to_instants(ends, bare or site)

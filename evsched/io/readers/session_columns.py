@@ -12,16 +12,9 @@ MINUS = " - "
 Rank = Callable[[str], float]
 
 
-def best(names: Iterable[str], rank: Rank) -> list[str]:
-    """The names that share the highest rank above zero."""
-    ranks = {name: rank(name) for name in names}
-    top = max(ranks.values(), default=0)
-    return [name for name, value in ranks.items() if value == top > 0]
-
-
 def optional_column(sheet: Sheet, given: str | None, option: str, names: Iterable[str], rank: Rank) -> str | None:
     if given is None:
-        return next(iter(best(names, rank)), None)
+        return next(iter(words.best(names, rank)), None)
     return None if given in ("", NO_COLUMN) and given not in sheet.columns else sheet.find(given, option)
 
 

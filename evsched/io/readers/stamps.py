@@ -16,8 +16,10 @@ NO_TIME = np.datetime64("NaT", "us")
 NO_SPAN = np.timedelta64("NaT", "us")
 SECOND, MINUTE, HOUR, DAY = (np.timedelta64(seconds * 10**6, "us") for seconds in (1, 60, 3600, 86400))
 ZERO = np.timedelta64(0, "us")
+MIDNIGHT = np.datetime64(0, "us")
+"""The day on which the clock times of a daily shape are set."""
 # Years outside these are placeholders, such as 1970 for a stay that has not ended.
-FIRST_YEAR, LAST_YEAR = 1980, 2098
+_FIRST_YEAR, _LAST_YEAR = 1980, 2098
 
 _MOST_SHAPES = 5000
 _NOTHING = Spelling(((0, 0),) * len(FIELDS), False, False, 0, "", 0, 0, UNKNOWN)
@@ -58,7 +60,7 @@ class Parts:
         year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
         months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
         dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
-        valid = self.has_date & (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
+        valid = self.has_date & (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
         late = np.flatnonzero(day > 28)
         valid[late] &= dates[late].astype("datetime64[M]") == months[late]
         return np.where(valid, dates.astype("datetime64[us]"), NO_TIME)
@@ -176,3 +178,10 @@ def _infer_order(report: Report, columns: Sequence[tuple[str, Parts]], leaps: Ca
     row = int(rows[0] if len(rows) else parts.order_open.argmax())
     example = f"Line {report.sheet.lines[row]} has {report.sheet.columns[name][row].as_py()!r}."
     raise AmbiguousInputError(f"In which order are day and month? {example}", "date_order", orders)
+
+
+def usual_step(times: np.ndarray) -> np.timedelta64:
+    """The commonest distance between neighbouring times, and the shortest of equally common ones."""
+    steps = np.diff(np.sort(times[~np.isnat(times)]))
+    values, counts = np.unique(steps[steps > ZERO], return_counts=True)
+    return values[counts.argmax()] if len(values) else ZERO

@@ -9,7 +9,7 @@ import numpy as np
 from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers import zones
-from evsched.io.readers.cells import distinct
+from evsched.io.readers.durations import duration_columns, read_durations
 from evsched.io.readers.moments import (
     JOINT,
     Moment,
@@ -17,18 +17,14 @@ from evsched.io.readers.moments import (
     closes,
     find_moments,
     given_moment,
-    is_span,
     opens,
     time_kinds,
 )
-from evsched.io.readers.numbers import HOURS, duration_h, read_numbers, time_unit
 from evsched.io.readers.report import Report, counted
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.spellings import shape_of, spellings
-from evsched.io.readers.stamps import DAY, HOUR, NO_SPAN, SECOND, ZERO, Stamps, settle_order
+from evsched.io.readers.stamps import DAY, HOUR, ZERO, Stamps, settle_order
 from evsched.model.reading import NO_COLUMN, SessionsReading
-
-_LONGEST_STAY_H = 24 * 366 * 10
 
 
 def _arrival_rank(name: str) -> float:
@@ -66,18 +62,6 @@ def _one(sheet: Sheet, moments: list[Moment], option: str, question: str) -> Mom
     return moments[0]
 
 
-def _duration_columns(sheet: Sheet, used: list[str]) -> list[str]:
-    names = [
-        name
-        for name in sheet.of_kind("number", "clock", "text")
-        if is_span(name) and name not in used and not (words.IDLE(name) or words.MONEY(name))
-        if not (words.ENERGY(name) or opens(name) or closes(name)) or words.WHOLE_STAY(name)
-        if sheet.kinds[name] != "text" or any(duration_h(cell, False) >= 0 for cell in sheet.samples[name][:20])
-    ]
-    ranks = {name: 2 * words.WHOLE_STAY(name) - words.CHARGING(name) for name in names}
-    return [name for name in names if ranks[name] == max(ranks.values())]
-
-
 def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | str]:
     """The arrival, and the departure or the name of a duration column."""
     sheet = report.sheet
@@ -113,7 +97,7 @@ def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | 
     free = [Moment(moment.date or arrival.date, moment.clock) for moment in found if moment in moments or moment.clock]
     free = [moment for moment in free if moment != arrival]
     named = _best(sheet, free, _departure_rank)
-    durations = _duration_columns(sheet, [*arrival.names, *(name for moment in free for name in moment.names)])
+    durations = duration_columns(sheet, [*arrival.names, *(name for moment in free for name in moment.names)])
     # The end of charging is not the end of the stay, if the file also says how long the car was parked.
     parked = len(durations) == 1 and words.PARKED(durations[0])
     if named and not (parked and _departure_rank(named[0].role) < 2):
@@ -138,34 +122,13 @@ def _in_time_order(report: Report, one: Moment, other: Moment) -> tuple[Moment, 
     return one, other
 
 
-def _durations(report: Report, name: str, options: SessionsReading) -> np.ndarray:
-    sheet = report.sheet
-    texts, codes = distinct(sheet.columns[name])
-    name_words = words.fold(name).split()
-    minutes_first = "ss" in name_words and "mm" in name_words and not {"h", "hh"} & set(name_words)
-    hours = np.array([duration_h(text, minutes_first) for text in texts])[codes]
-    if sheet.kinds[name] == "number" and np.isnan(hours).mean() > 0.5:
-        # The d of "durée d'occupation" is no unit.
-        named = [time_unit(word) for word in name_words if len(word) > 1 or word == name_words[-1]]
-        unit = next(filter(None, [options.duration_unit, *named[::-1]]), None)
-        if unit is None:
-            question = f"In which unit is {name!r}? It has values such as {sheet.samples[name][0]}."
-            raise AmbiguousInputError(question, "duration_unit", list(HOURS))
-        report.recognised["duration_unit"] = unit
-        hours = np.where(np.isnan(hours), read_numbers(report, name, options.decimal).values * HOURS[unit], hours)
-    if words.CHARGING(name) and not words.WHOLE_STAY(name):
-        report.note(f"The stays last for {name!r}. If that is only the time spent charging, the cars stayed longer.")
-    known = np.abs(hours) < _LONGEST_STAY_H
-    return np.where(known, np.where(known, hours * 3600, 0).round().astype(np.int64) * SECOND, NO_SPAN)
-
-
 def _days_later(report: Report, options: SessionsReading, stay: np.ndarray) -> np.ndarray:
     """How long after its arrival's date a car leaves, where the departure is only a clock time."""
     days = np.where(stay < ZERO, DAY, ZERO)
     used = JOINT.join(report.recognised.values()).split(JOINT)
-    for name in _duration_columns(report.sheet, used)[:1]:
+    for name in duration_columns(report.sheet, used)[:1]:
         with suppress(AmbiguousInputError):
-            rest = _durations(Report(report.sheet), name, options) - stay
+            rest = read_durations(Report(report.sheet), name, options) - stay
             whole = np.nan_to_num(rest / DAY).round().astype(np.int64) * DAY
             longer = (whole > days) & (np.abs(rest - whole) < 2 * HOUR)
             if longer.any():
@@ -216,7 +179,7 @@ def read_stays(
         unsure |= leave.skipped | (leave.early < leave.late)
     else:
         report.recognised["duration"] = name = str(second)
-        departure = arrive.early + _durations(report, name, options)
+        departure = arrive.early + read_durations(report, name, options)
         report.skip_unread(np.isnat(departure), "duration", name)
     report.skip(~(departure > arrive.early), "departure not after arrival")
     if count := int((unsure & report.usable).sum()):

@@ -7,6 +7,7 @@ start and the end of a word, and `_` is an optional space.
 
 import re
 import unicodedata
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "đ": "d", "ð": "d"})
@@ -211,3 +212,10 @@ def month_number(word: str) -> int | None:
 def is_known(name: str) -> bool:
     """Whether the text has a word that column names have."""
     return any(words(name) for words in _ANY)
+
+
+def best(names: Iterable[str], rank: Callable[[str], float]) -> list[str]:
+    """The names that share the highest rank above zero."""
+    ranks = {name: rank(name) for name in names}
+    top = max(ranks.values(), default=0)
+    return [name for name, value in ranks.items() if value == top > 0]

@@ -13,9 +13,9 @@ import xlsxwriter
 from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import limits, read_load, read_prices, read_sessions
 from evsched.model.reading import SessionsReading
+from tests.io.readers.fixtures import STAY, workbook
 
 TEMPLATES = Path(__file__).parents[3] / "data" / "templates"
-STAY = "2026-01-14 18:30,2026-01-15 07:15"
 CLEAN = f"id,start,end,kWh,site\n007,{STAY},12.5,Café Süd\nb,{STAY},3,Café Süd\n"
 
 
@@ -71,17 +71,6 @@ def test_a_long_file_with_line_breaks_in_its_cells():
     assert ids.tolist() == ["a\nb\nc"] * 10_000
 
 
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(data := io.BytesIO())
-    return data.getvalue()
-
-
 CARS = [["id", "arrival", "departure", "kWh"], [7, datetime(2026, 1, 14, 18, 30), datetime(2026, 1, 15), 1.234]]
 SLOTS = [["time", "base_kw", "price"], ["2026-01-14T12:00:00", 5, 0.3], ["2026-01-14T13:00:00", 6, 0.4]]
 SCHEDULE = [["time", "car-1", "car-2"], ["2026-01-14T12:00:00", 1, 2], ["2026-01-14T13:00:00", 3, 4]]
@@ -96,9 +85,9 @@ def test_each_reader_finds_its_sheet():
 
 def test_several_fitting_sheets_are_a_question():
     data = workbook(January=CARS, February=CARS)
-    with pytest.raises(AmbiguousInputError) as asked:
+    with pytest.raises(AmbiguousInputError) as question:
         table(data)
-    assert (asked.value.option, asked.value.choices) == ("sheet", ("January", "February"))
+    assert (question.value.option, question.value.choices) == ("sheet", ("January", "February"))
     assert len(table(data, sheet="february")) == 1
 
 

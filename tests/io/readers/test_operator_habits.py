@@ -1,34 +1,13 @@
 """Habits of operators' exports that invite a wrong reading. The fixtures are made up."""
 
-import io
-import json
-
 import pandas as pd
 import pytest
-import xlsxwriter
 
-from evsched.errors import AmbiguousInputError, InputError
+from evsched.errors import InputError
 from evsched.io.readers import read_load, read_sessions
-from tests.io.readers.test_series import day, load, prices, rows
-from tests.io.readers.test_sessions import STAY, assert_the_stay, read
+from tests.io.readers.fixtures import STAY, asked, assert_the_stay, day, load, prices, read, rows, workbook
 
 QUARTERS = day("12:00", "12:15")
-
-
-def asked(reader, text, **options):
-    with pytest.raises(AmbiguousInputError) as error:
-        reader(text, **options)
-    return error.value.option, error.value.choices
-
-
-def workbook(**sheets):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        for name, table in sheets.items():
-            sheet = book.add_worksheet(name)
-            for index, row in enumerate(table):
-                sheet.write_row(index, 0, row)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -157,9 +136,3 @@ def test_a_price_whose_unit_is_open(name):
 @pytest.mark.parametrize(("names", "cells"), [("NO1,SE3", "0.5,0.4"), ("total,tax", "0.5,0.1"), ("POS,MW", "1,74.6")])
 def test_no_price_column_is_passed_over(names, cells):
     assert asked(prices, rows(f"time,{names}", QUARTERS, [cells] * 2)) == ("value", tuple(names.split(",")))
-
-
-def test_a_deep_envelope():
-    today = [{"startsAt": time, "total": 0.3} for time in QUARTERS]
-    document = {"data": {"viewer": {"homes": [{"contract": {"prices": {"today": today}}}]}}}
-    assert prices(json.dumps(document)).table.value.tolist() == [0.3, 0.3]

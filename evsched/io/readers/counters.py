@@ -1,0 +1,33 @@
+"""Meters that count up, whose readings have to be turned into the energy between them."""
+
+import numpy as np
+
+from evsched.errors import AmbiguousInputError
+from evsched.io.readers import vocabulary as words
+from evsched.io.readers.intervals import Intervals
+from evsched.io.readers.report import Report
+
+
+def counts_up(name: str, values: np.ndarray) -> bool:
+    """Whether these are a meter's readings, and not the amounts between them. Newest first, they fall."""
+    steps = np.diff(values)
+    if len(values) < 3 or not steps.any() or values.min() < 0 or max((steps >= 0).mean(), (steps <= 0).mean()) < 0.98:
+        return False
+    if words.COUNTER(name):
+        return True
+    # A few amounts may rise by chance, and so may a test ramp. A meter's readings are large beside their steps.
+    far_from_zero = values.min() > np.abs(steps).max() * (20 if len(values) >= 24 else 500)
+    if words.METER(name) or ((steps != 0).mean() > 0.2 and (far_from_zero or len(values) > 300)):
+        question = f"{name!r} only ever rises. Is it a meter that counts up, or the amount from or up to each time?"
+        raise AmbiguousInputError(question, "stamp", ("cumulative", "start", "end"))
+    return False
+
+
+def differences(
+    report: Report, times: np.ndarray, rows: np.ndarray, values: np.ndarray
+) -> tuple[Intervals, np.ndarray]:
+    used = np.full(len(values), np.nan)
+    used[rows[:-1]] = np.diff(values[rows]).round(9)
+    intervals = Intervals(rows[:-1], times[rows[:-1]], times[rows[1:]])
+    report.skip(used < 0, "the meter runs backwards after it")
+    return intervals.where(used[intervals.rows] >= 0), used
