@@ -40,7 +40,7 @@ def _option(field: str) -> Any:
 
 def read(
     kind: Annotated[Kind, typer.Argument(help="What the file holds. Solar output is read as load.")],
-    file: Annotated[Path, typer.Argument(help="A CSV, TSV, Excel or JSON file.")],
+    file: Annotated[Path, typer.Argument(help="A CSV, TSV, Excel, ODS or JSON file.")],
     sheet: Annotated[str | None, _option("sheet")] = None,
     encoding: Annotated[str | None, _option("encoding")] = None,
     decimal: Annotated[str | None, _option("decimal")] = None,
@@ -108,6 +108,6 @@ def _account(reading: "Reading") -> str:
     lines = ["Read as:", *(f"  {_flag(name)} {shlex.quote(value)}" for name, value in reading.recognised.items())]
     if reading.currency:
         lines.append(f"The currency is {reading.currency}.")
-    lines += reading.notes
+    lines += reading.notes(_flag)
     lines += [f"  line {line}: {reason}" for line, reason in reading.skipped.itertuples(index=False)]
     return "\n".join(lines)

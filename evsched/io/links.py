@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from evsched.analysis.picking import Pick
 from evsched.errors import InputError
-from evsched.io.scenario_file import READERS, load_preset, presets
+from evsched.io.scenario_file import load_preset, named_files, presets
 from evsched.model import keys
 from evsched.model.settings import Settings
 from evsched.solvers.methods import find_method
@@ -45,7 +45,7 @@ def from_query(query: Mapping[str, str]) -> Link:
     values = {key: _value(text) for key, text in query.items() if "." in key}
     picking = {key.removeprefix("pick."): values.pop(key) for key in list(values) if key.startswith("pick.")}
     settings = keys.changed(load_preset(preset).settings, values)
-    if any(keys.flatten(settings)[key] for key in READERS):
+    if named_files(settings):
         raise InputError("A link cannot name a file. Open a saved scenario instead.")
     try:
         pick = TypeAdapter(Pick).validate_python(picking)

@@ -19,7 +19,7 @@ from evsched.analysis.run import Run, run_of
 from evsched.analysis.tables import car_table, schedule_rows, slot_table
 from evsched.errors import InputError
 from evsched.io.csv_tables import to_csv
-from evsched.io.scenario_file import assemble, parse_settings, scenario_files
+from evsched.io.scenario_file import assemble, named_files, parse_settings, scenario_files
 from evsched.model.build import MAX_CELLS
 from evsched.model.cars import Cars
 from evsched.model.clock import Clock
@@ -90,7 +90,7 @@ def open_result(read: Read, most_bytes: float = np.inf) -> tuple[Run, int]:
             raise InputError(
                 f"This result has format {facts['format']!r:.20}, and this evsched reads {FORMAT}. Upgrade."
             )
-        scenario = open_scenario(read)
+        scenario = _saved_scenario(read)
         problem, front = _unpack(io.BytesIO(read("arrays.npz")), scenario, most_bytes)
         run = run_of(scenario, problem, str(facts["method"]), int(facts["seed"]), front)
         run.plan(facts["picked"])
@@ -101,6 +101,27 @@ def open_result(read: Read, most_bytes: float = np.inf) -> tuple[Run, int]:
         raise InputError(
             f"The result is damaged and cannot be reopened ({type(error).__name__}: {error!s:.200})."
         ) from None
+
+
+class _Unread(dict[str, pd.DataFrame]):
+    """The tables of files that this release refuses. Asking for one, to plan again, gives the reason."""
+
+    reason = ""
+
+    def __missing__(self, key: str) -> pd.DataFrame:
+        raise InputError(self.reason)
+
+
+def _saved_scenario(read: Read) -> Scenario:
+    """A result reopens even if a reader has since become stricter about one of its files."""
+    settings = parse_settings(read("scenario.toml"))
+    files = {key: read(name) for key, name in named_files(settings).items()}
+    try:
+        return assemble(settings, lambda key, name: files[key])
+    except InputError as error:
+        tables = _Unread()
+        tables.reason = str(error)
+        return Scenario(settings, files, tables)
 
 
 def _pack(run: Run) -> bytes:

@@ -11,8 +11,7 @@ from evsched.errors import InputError
 from evsched.io import scenario_file
 from evsched.io.containers import MAX_UNPACKED_BYTES, ZipReader, folder_reader, is_zip, to_zip, write_files
 from evsched.io.result_files import RESULT_NAMES, open_result, open_scenario, result_files
-from evsched.io.scenario_file import READERS, assemble, parse_settings, presets, read_file, scenario_files
-from evsched.model import keys
+from evsched.io.scenario_file import assemble, named_files, parse_settings, presets, read_file, scenario_files
 from evsched.model.scenario import Scenario
 
 
@@ -72,8 +71,7 @@ def open_upload(data: bytes) -> tuple[Scenario, tuple[Run, int] | None]:
     """A scenario, with its result if it has one. Only the upload's own bytes are read, never a file on this machine."""
     if not data.startswith(b"PK"):
         settings = parse_settings(data)
-        named = [key for key in READERS if keys.flatten(settings)[key]]
-        if named:
+        if named := list(named_files(settings)):
             raise InputError(
                 f"{named[0]} names a file, and a scenario on its own does not hold it. Zip the scenario, as "
                 "scenario.toml, together with its files, and open that."

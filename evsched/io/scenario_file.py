@@ -4,8 +4,10 @@ import hashlib
 import re
 import threading
 import tomllib
+import unicodedata
 from collections.abc import Callable, Mapping
 from datetime import tzinfo
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -72,21 +74,31 @@ def parse_settings(data: bytes, changes: Mapping[str, Any] | None = None) -> Set
     try:
         tree = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"The scenario is not valid TOML: {error}.") from None
+        raise InputError(f"The scenario is not valid TOML: {error}.{_pasting_hint(text, str(error))}") from None
     if "format" not in tree:
         raise InputError("The scenario does not state its format. Make its first line: format = 1")
     return keys.validate(keys.nest(changes or {}, tree))
 
 
+def named_files(settings: Settings) -> dict[str, str]:
+    """The names of a scenario's data files, by their keys."""
+    values = keys.flatten(settings)
+    return {key: values[key] for key in READERS if values[key]}
+
+
 def assemble(settings: Settings, fetch: Fetch) -> Scenario:
     """Read the files that the settings name, all on one clock."""
-    values = keys.flatten(settings)
-    files = {key: fetch(key, values[key]) for key in READERS if values[key]}
+    files = {key: fetch(key, name) for key, name in named_files(settings).items()}
     readings = {key: read_named(settings, key, data) for key, data in files.items()}
-    notes = [f"{key}: {note}" for key, reading in readings.items() for note in reading.notes]
+    notes = [f"{key}: {note}" for key, reading in readings.items() for note in reading.notes(partial(_option_key, key))]
     zone = None if settings.horizon.timezone else _stated_zone(readings)
     if zone:
         notes.append(f"horizon.timezone is unset, so the site keeps the clock of its files, {zone}.")
+        if str(zone) == "UTC" and (local := [key for key in readings if not _zone_of(key, readings[key])]):
+            notes.append(
+                f"The times of {' and '.join(local)} have no zone, so they count as UTC too. If the site is "
+                "elsewhere, the files are hours apart: set horizon.timezone."
+            )
     return Scenario(settings, files, {key: reading.table for key, reading in readings.items()}, zone, tuple(notes))
 
 
@@ -109,9 +121,7 @@ def read_named(settings: Settings, key: str, data: bytes) -> Reading:
     try:
         return read_cached(key, data, name, section.reading, settings.horizon.timezone)
     except AmbiguousInputError as error:
-        raise AmbiguousInputError(
-            f"{key}: {error.question}", f"{table}.reading.{error.option}", error.choices
-        ) from None
+        raise AmbiguousInputError(f"{key}: {error.question}", _option_key(key, error.option), error.choices) from None
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
 
@@ -158,9 +168,20 @@ def _decode(data: bytes) -> str:
 
 def _stated_zone(readings: Mapping[str, Reading]) -> tzinfo | None:
     """The zone that the files state. UTC comes last: it is more often how a file was written than where a site is."""
-    zones = [getattr(reading.table[_time_column(key)].dtype, "tz", None) for key, reading in readings.items()]
+    zones = [_zone_of(key, reading) for key, reading in readings.items()]
     return min((zone for zone in zones if zone), key=lambda zone: str(zone).startswith("UTC"), default=None)
 
 
-def _time_column(key: str) -> str:
-    return "arrival" if key == "fleet.sessions" else "start"
+def _zone_of(key: str, reading: Reading) -> tzinfo | None:
+    return getattr(reading.table["arrival" if key == "fleet.sessions" else "start"].dtype, "tz", None)
+
+
+def _option_key(key: str, option: str) -> str:
+    return f"{key.split('.')[0]}.reading.{option}"
+
+
+def _pasting_hint(text: str, fault: str) -> str:
+    """Text from a web page or a word processor has characters that look like TOML's and are not."""
+    line = re.search(r"at line ([0-9]+)", fault)
+    odd = line and re.search("[\u00a0\u202f\u3000\u200b“”„‘’−＝]", text.split("\n")[int(line[1]) - 1])
+    return f" That line has a {unicodedata.name(odd[0]).lower()}: type it again with plain characters." if odd else ""

@@ -33,6 +33,7 @@ def test_sessions_go_to_stdout_and_the_account_to_stderr(run):
         "id,arrival,departure,energy_kwh\n'=Süd,2026-01-14T18:30:00,2026-01-15T07:15:00,4.567\n"
     )
     assert "--energy-unit Wh" in result.stderr
+    assert "set --timezone." in result.stderr
     assert "line 3: no departure" in result.stderr
 
 

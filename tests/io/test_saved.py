@@ -17,7 +17,8 @@ from evsched.analysis.run import run_method
 from evsched.errors import InputError
 from evsched.io import containers
 from evsched.io.links import Link, from_query, to_query
-from evsched.io.saved import open_upload, result_zip, scenario_zip
+from evsched.io.saved import load_run, open_upload, result_zip, scenario_zip
+from evsched.io.scenario_file import assemble, parse_settings
 from evsched.model import keys
 from evsched.model.build import build_problem
 from tests.support.scenarios import COMMUNITY, QUICK, scenario_of
@@ -177,3 +178,30 @@ def test_a_result_from_a_later_format_says_so(tmp_path):
     (tmp_path / "summary.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(InputError, match="has format 2"):
         evsched.load_result(tmp_path)
+
+
+def test_a_result_reopens_though_its_log_is_now_refused(tmp_path):
+    result = evsched.optimize(SMALL, "uncontrolled")
+    result.save(tmp_path)
+    log = next(tmp_path.glob("input_fleet_sessions.*"))
+    log.write_text(LOG.replace("energy_kwh", "Energy (MJ)"), "utf-8")
+    pd.testing.assert_frame_equal(evsched.load_result(tmp_path).schedule(), result.schedule())
+    with pytest.raises(InputError, match="is in MJ"):
+        build_problem(load_run(tmp_path)[0].scenario)
+
+
+def test_a_files_notes_name_the_scenarios_key():
+    assert "set fleet.reading.timezone." in SMALL.notes[0]
+
+
+def test_a_local_log_beside_prices_in_utc_is_noted():
+    files = {"fleet.sessions": LOG, "tariff.prices": "time,price\n2026-10-24T10:00Z,1\n2026-10-24T11:00Z,2"}
+    named = parse_settings(b"format = 1", dict.fromkeys(files, "file.csv"))
+    notes = assemble(named, lambda key, name: files[key].encode()).notes
+    assert "The times of fleet.sessions have no zone, so they count as UTC too" in notes[-1]
+
+
+@pytest.mark.parametrize(("line", "name"), [("cars =\u00a05", "no-break space"), ("site = “A”", "quotation mark")])
+def test_a_pasted_character_is_named(line, name):
+    with pytest.raises(InputError, match=f"line 3.*{name}"):
+        open_upload(f"format = 1\n[fleet]\n{line}\n".encode())

@@ -33,7 +33,7 @@ def assume_load_unit(report: Report, name: str, values: np.ndarray, hours: np.nd
     if _high(values / hours if counts_up else values) > _LARGEST_KW and not own:
         question = f"{name!r} has no unit, and has {'steps' if counts_up else 'values'} such as {_high(values):g}."
         raise AmbiguousInputError(f"{question} What are they?", "unit", choices)
-    report.note(f"{name!r} has no unit, and was read as {choices[0]}.")
+    report.note(f"{name!r} has no unit, and was read as {choices[0]}.", "unit")
     return choices[0]
 
 
@@ -43,13 +43,13 @@ def assume_price_unit(report: Report, name: str, values: np.ndarray, currency: s
     own = name.lower() == "price" and "time" in map(str.lower, report.sheet.columns)
     if high <= _DEAREST_KWH:
         if not own:
-            report.note(f"{name!r} has no unit, and was read as per kWh.")
+            report.note(f"{name!r} has no unit, and was read as per kWh.", "unit")
         return "per kWh"
     if own:
-        report.note(f"{name!r} has no unit and was read as per kWh, but has values such as {high:g}. Check the unit.")
+        report.note(f"{name!r} has no unit and was read as per kWh, but has values such as {high:g}.", "unit")
         return "per kWh"
     if words.WHOLESALE(name) or high > _DEAREST_KWH_IN.get(currency or "", np.inf):
-        report.note(f"{name!r} has no unit. It was read as per MWh, as it has values such as {high:g}.")
+        report.note(f"{name!r} has no unit. It was read as per MWh, as it has values such as {high:g}.", "unit")
         return "per MWh"
     question = f"{name!r} has no unit, and has values such as {high:g}. What are they?"
     raise AmbiguousInputError(question, "unit", list(units.PRICE))

@@ -9,6 +9,7 @@ from evsched.io.readers import zones
 from evsched.io.readers.stamps import (
     DAY,
     HOUR,
+    MIDNIGHT,
     ZERO,
     Stamps,
     usual_step,
@@ -60,3 +61,23 @@ def zone_shown(stamps: Stamps, has_value: np.ndarray, marks_end: bool) -> tzinfo
         if not (skipped & has_value).any() and (unevenness := _unevenness(times[has_value])) < least:
             best, least = zone, unevenness
     return best
+
+
+def sign_of_utc(wall: np.ndarray, site: tzinfo | None) -> str | None:
+    """Why times without a zone look as if they were not on the site's clock."""
+    wall = np.sort(wall[~np.isnat(wall)])
+    step = usual_step(wall)
+    if not ZERO < step <= HOUR:
+        return None
+    if site:
+        early, late, skipped = zones.to_instants(Stamps(wall, np.full(len(wall), np.nan)), site)
+        repeated = wall[1:-1][(early < late)[1:-1]]
+        if skipped.any() or 0 < len(repeated) == len(np.unique(repeated)):
+            return "its times run evenly through a clock change"
+    # Exports cover whole local days, and in UTC those begin at another hour.
+    edges = np.array([wall[0], wall[-1] + step])
+    local = zones.in_zone(edges, site)
+    is_whole = (local == local.normalize()).all() if site else (local.hour >= 21).all() and not local.minute.any()
+    if is_whole and edges[1] - edges[0] >= 23 * HOUR and (edges[0] - MIDNIGHT) % DAY != ZERO:
+        return f"its days begin at {str(edges[0])[11:16]}, as local days do in UTC"
+    return None

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from evsched.errors import InputError
 from evsched.io.readers.vocabulary import is_known
@@ -17,6 +18,11 @@ _LATIN = ("cp1252", "cp1250", "cp850", "mac_roman")
 _OTHER = ("gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253")
 _PROBE_BYTES = 100_000
 _STRAY = re.compile("[\udc80-\udcff]")
+_LONE_EURO = re.compile(r"(?<![^ -~])€(?![^ -~])")
+# The sounds that most Korean syllables are made of: first consonant, vowel, and any last consonant.
+_PLAIN_SYLLABLE = re.compile(
+    "[\u1100\u1102\u1103\u1105-\u1107\u1109\u110b\u110c\u110e-\u1112].[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+)
 _EUROPEAN = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüýßœąćęłńśźżčďěňřšťůžőű€£°²–’")
 
 
@@ -36,7 +42,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, bool]:
         guessed = True
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > 10:
-        raise InputError("This is not a CSV, TSV, Excel or JSON file.")
+        raise InputError("This is not a CSV, TSV, Excel, ODS or JSON file.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, chosen or "utf-8", guessed
@@ -70,7 +76,7 @@ def _legacy(data: bytes) -> str:
     known = {}
     for encoding in (*_LATIN, _OTHER[0]):
         cells = re.split(r"[,;\t|\n]", header.decode(encoding, errors="replace"))
-        known[encoding] = sum(is_known(cell) or "€" in cell for cell in cells if "\ufffd" not in cell)
+        known[encoding] = sum(is_known(cell) or bool(_LONE_EURO.search(cell)) for cell in cells if "\ufffd" not in cell)
     best = max(known, key=known.__getitem__)
     if best != "cp1252":
         return best
@@ -80,6 +86,8 @@ def _legacy(data: bytes) -> str:
         return max(
             _LATIN, key=lambda page: sum(letter in _EUROPEAN for letter in probe.decode(page, "replace").lower())
         )
+    if _is_korean(probe):
+        return "cp949"
     # Everyday Chinese keeps to the first level of GB 2312. Cyrillic bytes fall in the second.
     pairs = re.findall(rb"[\x80-\xff].?", probe)
     if sum(len(pair) == 2 and 0xA1 <= pair[0] < 0xD8 and pair[1] > 0xA0 for pair in pairs) > 0.9 * len(pairs):
@@ -88,3 +96,15 @@ def _legacy(data: bytes) -> str:
 
     match = from_bytes(probe, cp_isolation=list(_OTHER)).best()
     return match.encoding if match else "cp1252"
+
+
+def _is_korean(probe: bytes) -> bool:
+    """Hangul has the bytes of half of everyday Chinese, which so turns into a mix of odd syllables and ideographs."""
+    text = probe.decode("euc_kr", errors="replace")
+    letters = {letter for letter in text if letter.isalpha() and not letter.isascii()}
+    syllables = {letter for letter in letters if "가" <= letter <= "힣"}
+    if text.count("\ufffd") > 1 + len(text) // 1000 or len(syllables) < max(3, 0.95 * len(letters)):
+        return False
+    plain = sum(bool(_PLAIN_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter))) for letter in syllables)
+    # Chinese has no spaces between its words.
+    return len(syllables) >= 8 or plain >= 0.8 * len(syllables) or re.search("[가-힣] [가-힣]", text) is not None

@@ -12,6 +12,7 @@ from evsched.io.readers.moments import (
     is_span,
     opens,
 )
+from evsched.io.readers.notes import Note
 from evsched.io.readers.numbers import read_numbers
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
@@ -68,11 +69,27 @@ def duration_columns(sheet: Sheet, used: list[str]) -> list[str]:
     return [name for name in names if ranks[name] == max(ranks.values())]
 
 
+def _minutes_first(report: Report, name: str, unit: str | None) -> bool:
+    """Whether 45:30 is minutes and seconds."""
+    name_words = set(words.fold(name).split())
+    if {"mm", "ss"} <= name_words and not {"h", "hh"} & name_words:
+        return True
+    if unit:
+        return unit == "min"
+    # A stopwatch shows the hours only once there are any.
+    cells = [cell.split(":") for cell in report.sheet.samples[name] if re.fullmatch("[0-9]+(:[0-9]+)+", cell)]
+    short, long = ([int(parts[0]) for parts in cells if len(parts) == count] for count in (2, 3))
+    if short and long and max(short) < 60 and min(long) > 0:
+        report.add(Note(f"In {name!r}, 45:30 was read as minutes and seconds.", "duration_unit", value="h"))
+        return True
+    return False
+
+
 def read_durations(report: Report, name: str, options: SessionsReading) -> np.ndarray:
     sheet = report.sheet
     texts, codes = distinct(sheet.columns[name])
     name_words = words.fold(name).split()
-    minutes_first = "ss" in name_words and "mm" in name_words and not {"h", "hh"} & set(name_words)
+    minutes_first = _minutes_first(report, name, options.duration_unit)
     hours = np.array([_duration_h(text, minutes_first) for text in texts])[codes]
     if sheet.kinds[name] == "number" and np.isnan(hours).mean() > 0.5:
         # The d of "durée d'occupation" is no unit.

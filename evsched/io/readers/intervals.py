@@ -7,7 +7,8 @@ import pandas as pd
 
 from evsched.errors import InputError
 from evsched.io.readers import zones
-from evsched.io.readers.report import Report, counted
+from evsched.io.readers.notes import counted
+from evsched.io.readers.report import Report
 from evsched.io.readers.series_times import Timeline
 from evsched.io.readers.stamps import DAY, HOUR, MIDNIGHT, MINUTE, SECOND, ZERO, usual_step
 
@@ -86,6 +87,12 @@ def to_intervals(report: Report, timeline: Timeline, rows: np.ndarray) -> Interv
     for last in (SECOND, MINUTE):
         ends = np.where(((ends + last - times) % (5 * MINUTE) == ZERO) & (ends - times > 5 * MINUTE), ends + last, ends)
     overlap = ends[:-1] - times[1:]
+    if timeline.is_shape and len(inside := np.flatnonzero(ends[:-1] >= ends[1:])):
+        one, other = report.sheet.lines[rows[inside[0] : inside[0] + 2]]
+        raise InputError(
+            f"Lines {one} and {other} cover the same time of day. Give each time one value. If they are for different "
+            "days or seasons, set group to the one that you plan."
+        )
     # An end in a repeated hour may come out an hour late.
     if count := int(((overlap > ZERO) & (overlap != HOUR)).sum()):
         report.note(f"{counted(count, 'interval')} ran into the next, and had to be cut short.")

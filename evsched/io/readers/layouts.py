@@ -1,8 +1,9 @@
-"""Series that are not laid out as one time and one value a row, and how to make them so."""
+"""Tables that do not have a whole time in a cell and one value a row, and how to make them so."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -13,11 +14,13 @@ from evsched.io.readers import vocabulary as words
 from evsched.io.readers.cells import cell_kind, distinct, text_array
 from evsched.io.readers.limits import check_size
 from evsched.io.readers.moments import time_kinds
-from evsched.io.readers.sheet import Sheet
+from evsched.io.readers.sheet import Sheet, trim
 
 _MOST_GROUPS = 200
 # 'Hour 3A' and 'Hour 3B' are the two passes of a repeated hour.
 _NUMBERED = re.compile(r"(?:hh?|he|hour|hr|stunde|heure|h?ora|uur|period|s?p) ([0-9]{1,3})(?: [ab])?")
+_HALF_DAY = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
+_SETTLED_CLOCK = re.compile(r"(?<![:0-9])(00?|1[3-9]|2[0-4]):|[ap]\.?m\.?$", re.IGNORECASE)
 
 
 def _joined(*parts: pa.Array | str) -> pa.Array:
@@ -64,7 +67,7 @@ def _unfold_days(sheet: Sheet) -> Sheet:
     }
     columns["clock"] = text_array(list(clocks.values())).take(places)
     columns["value"] = pa.concat_arrays([sheet.columns[name] for name in clocks]).take(places * days + rows)
-    unfolded = replace(sheet, columns=columns, lines=sheet.lines[rows], overlong=sheet.overlong[rows])
+    unfolded = sheet.rebuilt(columns, rows)
     # The column of the repeated hour is empty on every other day.
     is_repeat = np.append(False, np.diff(distinct(text_array(list(clocks.values())))[1]) == 0)
     return unfolded.rows(~(is_repeat[places] & unfolded.blank("value")))
@@ -107,8 +110,19 @@ def _join_clock(sheet: Sheet) -> Sheet:
     return _with(sheet, "clock", cells, [hour, minute])
 
 
+def join_half_days(sheet: Sheet) -> Sheet:
+    """AM and PM in a column of their own, after times on the 12-hour clock."""
+    columns = dict(sheet.columns)
+    for time, half in pairwise(sheet.columns):
+        if sheet.kinds[time] in ("clock", "datetime") and sheet.kinds[half] == "text":
+            is_open = not any(map(_SETTLED_CLOCK.search, sheet.samples[time]))
+            if is_open and all(map(_HALF_DAY.fullmatch, sheet.samples[half])):
+                columns[time] = trim(_joined(columns[time], " ", columns.pop(half)))
+    return sheet if len(columns) == len(sheet.columns) else replace(sheet, columns=columns)
+
+
 def straighten(sheet: Sheet) -> Sheet:
-    return _join_clock(_join_date(_unfold_days(sheet)))
+    return join_half_days(_join_clock(_join_date(_unfold_days(sheet))))
 
 
 def _groupings(cells: pa.Array) -> Iterator[tuple[list[str], np.ndarray]]:

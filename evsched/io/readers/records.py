@@ -1,44 +1,27 @@
-"""JSON: a list of records, bare or inside an envelope, a record a line, or a list a column."""
+"""JSON as sheets. Lists of like records are one table, and each other list is a table of its own."""
 
 import json
 import re
-from itertools import chain
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, takewhile
 from typing import Any
 
 import numpy as np
 
 from evsched.errors import InputError
 from evsched.io.readers.cells import number_text, text_array
-from evsched.io.readers.limits import check_size
+from evsched.io.readers.json_lists import DEPTH, Found, find_lists
+from evsched.io.readers.limits import MAX_SHEETS, check_size
+from evsched.io.readers.notes import Note
 from evsched.io.readers.sheet import Sheet, from_grid, trim
 
-_DEPTH = 8
 _SPACE = re.compile(r"\s*")
+_TOP = "top level"
 
 
 def is_json(text: str) -> bool:
     return re.match(r'\s*(\{\s*["}]|\[\s*[\[\]{])', text[:10_000]) is not None
-
-
-def read_json(text: str) -> Sheet:
-    document = _parse(text)
-    tables = _tables(document, _DEPTH) + ([[document]] if isinstance(document, dict) else [])
-    rows: list[Any] = max(tables, key=_cell_count, default=[])
-    check_size(len(rows), 1)
-    if rows and isinstance(rows[0], list):
-        header = document.get("columns") if isinstance(document, dict) else None
-        rows = [row for row in (header, *rows) if isinstance(row, list)]
-        width = max(map(len, rows))
-        check_size(len(rows), width)
-        grid = [text_array([_text(row[i]) if i < len(row) else "" for row in rows]) for i in range(width)]
-        return from_grid(grid, np.arange(len(rows)) + (not isinstance(header, list)))
-    columns = _columns([row if isinstance(row, dict) else {} for row in rows], "", _DEPTH)
-    if not columns:
-        raise InputError("The JSON holds no list of records.")
-    envelope = document.items() if isinstance(document, dict) else ()
-    title = "\n".join(f"{_text(key)} {_text(value)}" for key, value in envelope if isinstance(value, str))
-    arrays = {name: trim(text_array(cells)) for name, cells in columns.items()}
-    return Sheet(arrays, np.arange(1, len(rows) + 1), np.zeros(len(rows), dtype=bool), title)
 
 
 def _parse(text: str) -> Any:
@@ -56,32 +39,80 @@ def _parse(text: str) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
-def _cell_count(rows: list[Any]) -> int:
-    cells = rows[0].values() if isinstance(rows[0], dict) else rows[0]
-    return len(rows) * sum(not isinstance(cell, dict | list) for cell in cells) or len(rows)
+class JsonTables:
+    """A document's tables, named by their keys. It stands in for a `Workbook`."""
+
+    noun = "list"
+
+    def __init__(self, text: str) -> None:
+        found = find_lists(_parse(text))
+        if not found:
+            raise InputError("The JSON holds no list of records.")
+        by_path: dict[str, list[Found]] = {}
+        for one in found:
+            by_path.setdefault(_name(one.path), []).append(one)
+        alike: dict[frozenset[str], list[str]] = {}
+        for name, parts in by_path.items():
+            alike.setdefault(parts[0].fields, []).append(name)
+        if len(alike) > MAX_SHEETS:
+            raise InputError(f"The JSON has more than {MAX_SHEETS} kinds of list. Save only the one that you need.")
+        joined = {_joint_name(names): [one for name in names for one in by_path[name]] for names in alike.values()}
+        self._parts = joined | by_path
+        self.names, self.visible = list(self._parts), list(joined)
+
+    def sheet(self, name: str) -> Sheet:
+        parts = self._parts[name]
+        if any(part.header != parts[0].header for part in parts):
+            raise InputError(f"The tables in {name!r} have different columns. Save only the one that you need.")
+        counts = [len(part.rows) for part in parts]
+        check_size(sum(counts), 1)
+        sheet = _table(list(chain.from_iterable(part.rows for part in parts)), parts[0].header)
+        # A label that differs between the lists is a column, such as the site. One that they share is a title.
+        owners = np.repeat(np.arange(len(parts)), counts)[sheet.lines - 1]
+        paths = [part.path for part in parts]
+        shared = len(list(takewhile(lambda keys: len(set(keys)) == 1, zip(*paths, strict=False))))
+        labels = [part.labels | {"list": ".".join(part.path[shared:])} for part in parts]
+        columns, title = dict(sheet.columns), [sheet.title]
+        for key in dict.fromkeys(chain.from_iterable(labels)):
+            cells = [_text(one.get(key, "")) for one in labels]
+            if len(set(cells)) > 1:
+                check_size(len(owners), len(columns) + 1)
+                columns.setdefault(_text(key), text_array(cells).take(owners))
+            elif cells[0]:
+                title.append(f"{_text(key)}: {cells[0]}")
+        return replace(sheet, columns=columns, title="\n".join(title), notes=tuple(self._notes(name)))
+
+    def _notes(self, name: str) -> Iterator[Note]:
+        if len({part.path for part in self._parts[name]}) > 1:
+            yield Note(f"The lists {name!r} were read as one table.", "sheet", "To read only one")
+        if name in self.visible and (others := [other for other in self.visible if other != name]):
+            yield Note(f"Only {name!r} was read, and not {' or '.join(map(repr, others[:3]))}.", "sheet")
 
 
-def _tables(node: Any, depth: int) -> list[list[Any]]:
-    """Everything in the document that could be the rows of a table."""
-    if isinstance(node, list):
-        if not node or not isinstance(node[0], dict | list):
-            return []
-        # A record may hold a long trace of its own, so only a lone record with few fields is an envelope.
-        return [node, *(_tables(node[0], depth - 1) if len(node) == 1 and len(node[0]) < 6 and depth else [])]
-    if not isinstance(node, dict) or not depth:
-        return []
-    found = [table for child in node.values() for table in _tables(child, depth - 1)]
-    lists = {key: cells for key, cells in node.items() if isinstance(cells, list) and cells}
-    if not found and len(lists) > 1 and len({len(cells) for cells in lists.values()}) == 1:
-        return [[dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]]
-    if not found and len(node) > 1 and all(isinstance(child, dict) for child in node.values()):
-        # Keyed by row and then by column, or the other way round, as pandas writes it.
-        first = next(iter(node.values()))
-        if first and all(key.isdigit() for key in first):
-            check_size(len(first), len(node))
-            return [[{name: cells.get(key) for name, cells in node.items()} for key in first]]
-        return [[{"id": key, **record} for key, record in node.items()]]
-    return found
+def _name(path: tuple[str, ...]) -> str:
+    return _text(".".join(path)) or _TOP
+
+
+def _joint_name(names: list[str]) -> str:
+    return " + ".join(names if len(names) <= 3 else [names[0], "...", names[-1]])
+
+
+def _table(rows: list[Any], header: list[Any] | None) -> Sheet:
+    """The rows are numbered from 1, in place of lines."""
+    if isinstance(rows[0], list):
+        rows = [row if isinstance(row, list) else [] for row in (header, *rows)]
+        width = max(map(len, rows))
+        check_size(len(rows), width)
+        grid = [text_array([_text(row[i]) if i < len(row) else "" for row in rows]) for i in range(width)]
+        return from_grid(grid, np.arange(len(rows)))
+    columns = _columns([row if isinstance(row, dict) else {} for row in rows], "", DEPTH)
+    if not columns:
+        raise InputError("The records have no times or numbers.")
+    arrays, nowhere = (
+        {name: trim(text_array(cells)) for name, cells in columns.items()},
+        np.zeros(len(rows), dtype=bool),
+    )
+    return Sheet(arrays, np.arange(1, len(rows) + 1), overlong=nowhere, short=nowhere)
 
 
 def _columns(rows: list[dict[str, Any]], prefix: str, depth: int) -> dict[str, list[str]]:

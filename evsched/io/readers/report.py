@@ -1,5 +1,6 @@
 """What a reader returns, and the record that it keeps on the way."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import tzinfo
 
@@ -8,8 +9,12 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from evsched.errors import InputError
+from evsched.io.readers.cells import cell_kind, distinct
+from evsched.io.readers.notes import Note, counted
 from evsched.io.readers.sheet import Sheet
-from evsched.io.readers.vocabulary import TOTAL_ROW
+from evsched.io.readers.vocabulary import TOTAL_ROW, is_known
+
+_MOST_HEADERS_CHECKED = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +22,8 @@ class Reading:
     """A file, read."""
 
     table: pd.DataFrame
-    notes: tuple[str, ...]
-    """Sentences that belong in a result: rows skipped, units assumed, gaps."""
+    noted: tuple[Note, ...]
+    """What belongs in a result: rows skipped, assumptions, gaps."""
     recognised: dict[str, str]
     """The options in force. Given back as options, they lead to the same table."""
     columns: tuple[str, ...]
@@ -28,10 +33,9 @@ class Reading:
     written_zone: tzinfo | None = None
     """The zone in which the file writes its times. A log in UTC may name another zone for its site."""
 
-
-def counted(count: int, noun: str) -> str:
-    """'1 row', '2,000 rows'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    def notes(self, key_of: Callable[[str], str] = str) -> list[str]:
+        """`key_of` spells an option as the user sets it: as a flag, or as a scenario's key."""
+        return [note.text(key_of) for note in self.noted]
 
 
 class Report:
@@ -39,16 +43,19 @@ class Report:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        self.notes = list(sheet.notes)
+        self._notes = list(sheet.notes)
         self.recognised = dict(sheet.recognised)
         self.usable = np.ones(len(sheet.lines), dtype=bool)
         self.written_zone: tzinfo | None = None
         self._skipped: list[tuple[np.ndarray, str, str | None]] = []
         self.skip(sheet.overlong, "more cells than the header has")
 
-    def note(self, sentence: str) -> None:
-        if sentence not in self.notes:
-            self.notes.append(sentence)
+    def note(self, sentence: str, option: str | None = None) -> None:
+        self.add(Note(sentence, option))
+
+    def add(self, note: Note) -> None:
+        if note not in self._notes:
+            self._notes.append(note)
 
     def skip(self, mask: np.ndarray, reason: str, column: str | None = None) -> None:
         """Give up the rows in `mask`. A row keeps its first reason. `column` holds the cell at fault."""
@@ -81,12 +88,33 @@ class Report:
             raise InputError(f"No row is usable ({self._tally()}). Line {first['line']}: {first['reason']}.")
 
     def finish(self, table: pd.DataFrame, currency: str | None = None) -> Reading:
+        self._refuse_second_table()
+        if len(short := np.flatnonzero(self.usable & self.sheet.short)):
+            self.note(
+                f"Cells are missing in {counted(len(short), 'row')}, first in line {self.sheet.lines[short[0]]}. "
+                "They were taken to be the last ones: check that no value has slipped into another column."
+            )
         skipped = self._skipped_table()
-        notes = self.notes
+        notes = self._notes
         if len(skipped):
-            notes = [f"Skipped {len(skipped):,} of {counted(len(self.usable), 'row')} ({self._tally()}).", *notes]
+            notes = [Note(f"Skipped {len(skipped):,} of {counted(len(self.usable), 'row')} ({self._tally()})."), *notes]
         columns = tuple(self.sheet.columns)
         return Reading(table, tuple(notes), self.recognised, columns, skipped, currency, self.written_zone)
+
+    def _refuse_second_table(self) -> None:
+        """Rows under another header would be read by the names of the first."""
+        last = np.flatnonzero(self.usable)[-1]
+        for rows, _, column in self._skipped:
+            if column is None:
+                continue
+            texts, codes = distinct(self.sheet.columns[column].take(rows))
+            is_name = np.array([cell_kind(text) == "text" and is_known(text) for text in texts])[codes]
+            for row in rows[is_name & (rows < last)][:_MOST_HEADERS_CHECKED]:
+                if self.sheet.is_other_header(row):
+                    raise InputError(
+                        f"Line {self.sheet.lines[row]} starts a second table, with other columns. Give each table a "
+                        "file or a sheet of its own."
+                    )
 
     def _tally(self) -> str:
         return "; ".join(f"{reason}: {len(rows):,}" for rows, reason, _ in self._skipped)

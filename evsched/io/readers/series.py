@@ -13,15 +13,17 @@ from evsched.io.readers.counters import counts_up, differences
 from evsched.io.readers.files import read_table
 from evsched.io.readers.intervals import sorted_rows, to_intervals, to_table
 from evsched.io.readers.layouts import keep_group, straighten
+from evsched.io.readers.notes import counted
 from evsched.io.readers.numbers import Size, read_numbers
 from evsched.io.readers.report import Reading, Report
-from evsched.io.readers.series_columns import LOAD, PRICE, Quantity, lists_cars, value_column
+from evsched.io.readers.series_columns import LOAD, PRICE, Quantity, lists_cars, note_passed_over, value_column
 from evsched.io.readers.series_times import choose_times, read_timeline
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.stamps import HOUR
 from evsched.model.reading import SeriesReading
 
 _RECOGNISE = SeriesReading()
+_PLACEHOLDERS = (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 32768, 65535)
 _SIZES: dict[str | None, Size] = {"W": "large", "Wh": "large", "per kWh": "small", "cents per kWh": "small"}
 
 
@@ -62,15 +64,20 @@ def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, quantity: Q
     numbers = read_numbers(report, name, options.decimal, _SIZES.get(options.unit or quantity.unit_named(name)))
     values, has_value = numbers.values, ~np.isnan(numbers.values)
     stated, own_sizes = units.stated_units(sheet, name, numbers, quantity.sizes, quantity.unit_named)
+    if not options.unit and quantity is LOAD:
+        units.refuse_other_unit(name, numbers, stated, "kW or kWh")
+    if not options.value:
+        note_passed_over(report, quantity, name, columns.names)
     unit = options.unit or stated
     stamp = options.stamp
-    if stamp is None and quantity is LOAD and unit not in units.POWER and counts_up(name, values[has_value]):
+    if stamp is None and quantity is LOAD and unit not in units.POWER and counts_up(report, name, values[has_value]):
         stamp = "cumulative"
-        report.note(f"{name!r} only ever rises, so it was read as a meter that counts up.")
     if stamp == "cumulative" and (quantity is PRICE or unit in units.POWER):
         raise InputError("Only an energy can be a cumulative meter reading.")
+    if stamp == "cumulative":
+        report.recognised["stamp"] = stamp
     timeline = read_timeline(report, columns, options, site, has_value, stamp)
-    report.recognised["stamp"] = stamp if stamp == "cumulative" else "end" if timeline.marks_end else "start"
+    report.recognised.setdefault("stamp", "end" if timeline.marks_end else "start")
     rows = sorted_rows(report, timeline, values)
     report.skip_unread(~has_value & ~timeline.in_skipped_hour, quantity.noun, name)
     report.require_rows()
@@ -89,6 +96,23 @@ def _read(sheet: Sheet, options: SeriesReading, site: tzinfo | None, quantity: Q
     elif unit is None:
         unit = assume_price_unit(report, name, values[has_value], units.currency_in([name, *numbers.units[:5]]))
     report.recognised["unit"] = unit
+    _note_odd_values(report, name, quantity, values, intervals.rows)
     values = units.convert(values, quantity.sizes[unit], own_sizes)[intervals.rows]
     table = to_table(report, timeline, intervals, values / hours if unit in units.ENERGY else values)
     return report.finish(table, units.stated_currency(sheet, name, numbers) if quantity is PRICE else None)
+
+
+def _note_odd_values(report: Report, name: str, quantity: Quantity, values: np.ndarray, rows: np.ndarray) -> None:
+    """Loggers write -9999 or 65535 for a missing value, and some meters count what is drawn as negative."""
+    sizes = np.abs(values[rows])
+    if not sizes.any():
+        return
+    usual = np.quantile(sizes[sizes > 0], 0.75, method="lower")
+    odd = rows[(sizes > 200 * usual) | (np.isin(sizes, _PLACEHOLDERS) & (sizes > 3 * usual))]
+    if len(odd):
+        report.note(
+            f"{name!r} is far beyond its usual size in {counted(len(odd), 'row')}, such as {values[odd[0]]:g} in line "
+            f"{report.sheet.lines[odd[0]]}. That was read as it stands: empty the cell if it means no value."
+        )
+    if quantity is LOAD and values[rows].max() <= 0:
+        report.note(f"{name!r} is never above zero. Its sign was kept: turn it if the file counts the other way round.")

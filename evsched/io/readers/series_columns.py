@@ -14,6 +14,9 @@ from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
 from evsched.model.reading import SeriesReading
 
+# Our own name for a column beats all others.
+_OWN_RANK = 9
+
 
 def _names_quantity(name: str) -> bool:
     return bool(units.physical_unit(name)) or units.is_price(name) or _is_load(name)
@@ -30,7 +33,7 @@ def _is_load(name: str) -> bool:
 
 def _load_rank(name: str) -> float:
     if name.lower() == "base_kw":
-        return 9
+        return _OWN_RANK
     unit = units.physical_unit(name)
     if _is_helper(name) or units.is_price(name) or (words.MONEY(name) and not unit) or "%" in name:
         return 0
@@ -41,7 +44,7 @@ def _load_rank(name: str) -> float:
 
 def _price_rank(name: str) -> float:
     if name.lower() == "price":
-        return 9
+        return _OWN_RANK
     if units.is_price(name):
         return 3
     if _is_helper(name) or _is_load(name) or units.physical_unit(name):
@@ -65,13 +68,17 @@ def lists_cars(sheet: Sheet) -> bool:
     return {"id", "time", "power_kw"} <= names or (any(map(words.PLUG_IN, names)) and any(map(words.PLUG_OUT, names)))
 
 
+def _numeric(sheet: Sheet, time_names: list[str]) -> list[str]:
+    times = {*time_names, *time_kinds(sheet)}
+    return [name for name in sheet.of_kind("number") if name not in times and not _is_id(sheet, name)]
+
+
 def value_column(sheet: Sheet, options: SeriesReading, quantity: Quantity, time_names: list[str]) -> str:
     if options.value:
         return sheet.find(options.value, "value")
     if lists_cars(sheet):
         raise InputError(f"This is a list of cars or their schedule, and not one series of {quantity.noun}s.")
-    times = {*time_names, *time_kinds(sheet)}
-    numeric = [name for name in sheet.of_kind("number") if name not in times and not _is_id(sheet, name)]
+    numeric = _numeric(sheet, time_names)
     names = words.best(numeric, quantity.rank)
     if not names:
         raise InputError(f"No column of {quantity.noun}s was found. Name it, if there is one. {sheet.listing()}")
@@ -86,6 +93,19 @@ def value_column(sheet: Sheet, options: SeriesReading, quantity: Quantity, time_
     if any(sheet.columns[name] != sheet.columns[names[0]] for name in names[1:]):
         raise AmbiguousInputError(f"Which column is the {quantity.noun}?", "value", names)
     return names[0]
+
+
+def note_passed_over(report: Report, quantity: Quantity, chosen: str, time_names: list[str]) -> None:
+    """A column that wins only by a word in its name, as 'PV' does beside 'Building', may be the wrong one."""
+    sheet = report.sheet
+    others = [
+        name
+        for name in _numeric(sheet, time_names)
+        if 0 < quantity.rank(name) < quantity.rank(chosen) < _OWN_RANK and not _is_filler(sheet, name, quantity)
+    ]
+    if others:
+        listing = " or ".join(map(repr, others[:3]))
+        report.note(f"{chosen!r} was taken as the {quantity.noun}, and not {listing}.", "value")
 
 
 def _is_id(sheet: Sheet, name: str) -> bool:

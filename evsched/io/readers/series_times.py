@@ -1,33 +1,30 @@
 """The time of each row of a series, through clock changes and in either direction."""
 
-import re
 from datetime import tzinfo
 from typing import NamedTuple
 
 import numpy as np
 
-from evsched.errors import AmbiguousInputError, InputError
+from evsched.errors import InputError
+from evsched.io.readers import interval_marks as marks
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers import zones
-from evsched.io.readers.cells import distinct
-from evsched.io.readers.clock_changes import resolve, resolve_ends, zone_shown
+from evsched.io.readers.clock_changes import resolve, resolve_ends, sign_of_utc, zone_shown
 from evsched.io.readers.layouts import counter_column
 from evsched.io.readers.moments import JOINT, Moment, Times, closes, find_moments, given_moment, opens, time_kinds
+from evsched.io.readers.numbered import numbered_starts
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.stamps import (
     DAY,
-    HOUR,
     MIDNIGHT,
-    MINUTE,
-    NO_SPAN,
     NO_TIME,
-    SECOND,
     ZERO,
     Stamps,
     settle_order,
     usual_step,
 )
+from evsched.io.readers.stated_zones import file_zones, note_local_time, offsets_from_column
 from evsched.model.reading import SeriesReading
 
 
@@ -96,65 +93,6 @@ def _has_clock(sheet: Sheet, moment: Moment) -> bool:
     return bool(moment.clock) or time_kinds(sheet).get(moment.names[0]) != "date"
 
 
-def _numbered(report: Report, name: str, days: Stamps, zone: tzinfo | None) -> np.ndarray:
-    """Starts from 'hour 1 to 24' or 'period 1 to 48'. A day with a clock change has more or fewer of them."""
-    texts, codes = distinct(report.sheet.columns[name])
-    numbers = np.array([int(text) if re.fullmatch("[0-9]{1,3}", text) else -1 for text in texts])[codes]
-    report.skip_unread(numbers < 0, "time", name)
-    report.require_rows()
-    first = int(numbers[report.usable].min() > 0)
-    count = int(numbers.max()) + 1 - first
-    per_hour = next((n for n in (1, 2, 4, 6, 12) if count <= 25 * n), 0)
-    if not per_hour or (count < 23 * per_hour and not (words.HOUR(name) and per_hour == 1)):
-        raise InputError(f"{name!r} does not number the periods of a whole day. Write the times as 18:30.")
-    report.note(f"{name!r} numbers periods of {60 // per_hour} minutes, and number {first} starts at midnight.")
-    elapsed = np.where(report.usable, (numbers - first) * (HOUR // per_hour), NO_SPAN)
-    wall = days.wall + elapsed
-    if zone is None:
-        if count > 24 * per_hour:
-            raise AmbiguousInputError(
-                "A day has 25 hours. In which zone is the file?", "timezone", zones.CHANGING_ZONES
-            )
-        return wall
-    if not first:
-        return resolve(Stamps(wall, days.offset_min), zone)[0]
-    return zones.to_instants(days, zone).early + elapsed
-
-
-def _tidied(wall: np.ndarray, is_shape: bool) -> np.ndarray:
-    """Mend two habits of meters: stamps a few seconds early or late, and 00:00 for the 24:00 of the same date."""
-    nearest = (wall + 30 * SECOND).astype("datetime64[m]").astype(wall.dtype)
-    step = usual_step(nearest)
-    if step < 5 * MINUTE:
-        return wall
-    ends_day = np.append(False, (np.diff(nearest) == step - DAY) & ((nearest[1:] - MIDNIGHT) % DAY == ZERO))
-    # A daily shape may run from noon to noon.
-    ends_day[:-1] &= not is_shape
-    return np.where(ends_day & (step <= HOUR), nearest + DAY, nearest)
-
-
-def _marks_end(report: Report, times: Times, wall: np.ndarray) -> bool:
-    if closes(times.moment.role):
-        return True
-    known = wall[report.usable]
-    step = usual_step(known)
-    if opens(times.moment.role) or not ZERO < step <= HOUR:
-        return False
-    whole_days = (known.min() - step - MIDNIGHT) % DAY == ZERO and (known.max() - MIDNIGHT) % DAY == ZERO
-    # Our own tables always mark starts, whenever their horizon begins.
-    own = times.moment.label == "time" and {"base_kw", "load_kw", "price"} & set(report.sheet.columns)
-    if not whole_days or (own and not times.reaches_24):
-        return False
-    span = f"The times run from {str(known.min())[11:16]} to midnight"
-    # Whole days in UTC also run from 01:00 to 00:00 in Central Europe.
-    if step == HOUR and not times.reaches_24:
-        raise AmbiguousInputError(
-            f"{span}. Does each mark the start or the end of its hour?", "stamp", ("start", "end")
-        )
-    report.note(f"{span}, so each was read as the end of its interval.")
-    return True
-
-
 def read_timeline(
     report: Report,
     columns: TimeColumns,
@@ -167,7 +105,7 @@ def read_timeline(
     nowhere = np.zeros(len(has_value), dtype=bool)
     if columns.time is None:
         days = Stamps(np.full(len(has_value), MIDNIGHT), np.full(len(has_value), np.nan))
-        return Timeline(_numbered(report, columns.names[0], days, None), None, False, True, None, nowhere)
+        return Timeline(numbered_starts(report, columns.names[0], days, None, stamp), None, False, True, None, nowhere)
     times = Times(report, columns.time)
     end_times = Times(report, columns.end) if columns.end else None
 
@@ -185,21 +123,28 @@ def read_timeline(
     ends = end_times.stamps(order) if end_times else times.ends(order)
     if ends and columns.end and columns.end.date == columns.time.date:
         ends = Stamps(ends.wall + np.where(ends.wall < starts.wall, DAY, ZERO), ends.offset_min)
-    wall = np.where(report.usable, starts.wall, NO_TIME)
-    if ends is None:
-        wall = _tidied(wall, is_shape=columns.time.date is None)
-    starts = zones.offsets_from_column(report, Stamps(wall, starts.offset_min), opens)
-    marks_end = not (ends or columns.counter) and (stamp == "end" if stamp else _marks_end(report, times, wall))
+    wall, marks_end = np.where(report.usable, starts.wall, NO_TIME), False
+    if ends is None and not columns.counter:
+        written, wall = wall, marks.tidied(wall, is_shape=columns.time.date is None)
+        marks_end = stamp == "end" if stamp else marks.marks_end(report, times, written, wall)
+        if marks_end:
+            wall = wall + marks.short_of_end(wall)
+    starts = offsets_from_column(report, Stamps(wall, starts.offset_min), opens)
     if columns.time.date is None:
         return Timeline(wall, ends.wall if ends else None, marks_end, True, None, nowhere)
-    bare, zone = zones.file_zone(report, [starts], columns.time.label, options.timezone)
+    bare, zone = file_zones(report, [starts], columns.time.label, options.timezone)
     if columns.counter:
-        instants = _numbered(report, columns.counter, starts, bare or site)
+        if bare is None:
+            note_local_time(report, JOINT.join(columns.names), site)
+        instants = numbered_starts(report, columns.counter, starts, bare or site, stamp)
         return Timeline(instants, None, False, False, site or zone, nowhere)
     if not (bare or site) and (bare := zone_shown(starts, has_value, marks_end)):
         zone = report.written_zone = bare
         report.recognised["timezone"] = zones.zone_name(bare)
-        report.note(f"The times show a clock change, so the time zone {zones.zone_name(bare)} was assumed.")
+        report.note(f"The times show a clock change, so the time zone {zones.zone_name(bare)} was assumed.", "timezone")
+    if bare is None and times.has_clock.any():
+        first_moments = wall[has_value] - marks_end * usual_step(wall)
+        note_local_time(report, columns.time.label, site, sign_of_utc(first_moments, site))
     instants, skipped = (resolve_ends if marks_end else resolve)(starts, bare or site)
     end_instants = None
     if ends:

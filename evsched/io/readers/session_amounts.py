@@ -7,13 +7,17 @@ from evsched.io.readers import session_columns as pick
 from evsched.io.readers import units
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers.moments import is_span
+from evsched.io.readers.notes import counted
 from evsched.io.readers.numbers import Size, read_numbers
-from evsched.io.readers.report import Report, counted
+from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
 from evsched.model.reading import NO_COLUMN, SessionsReading
 
 _Columns = dict[str, np.ndarray]
-_FASTEST_KW = 1500
+# Beyond any vehicle.
+_FASTEST_KW = _LARGEST_KWH = 1500
+# Up to this, a typical energy without a unit is in kWh.
+_USUAL_KWH = 200
 _SIZES: dict[str | None, Size] = {"kWh": "small", "kW": "small", "Wh": "large", "W": "large"}
 
 
@@ -74,7 +78,7 @@ def _unnamed_energy(report: Report, numeric: list[str]) -> str:
     # A name that we do not know may be a cost or a distance. Only a column with no name is taken unasked.
     if len(fractional) != 1 or not fractional[0].startswith("column "):
         raise AmbiguousInputError("Which column is the energy charged?", "energy", names)
-    report.note(f"{fractional[0]!r} was taken as the energy.")
+    report.note(f"{fractional[0]!r} was taken as the energy.", "energy")
     return fractional[0]
 
 
@@ -92,15 +96,17 @@ def _energy_kwh(report: Report, options: SessionsReading, label: str, stay_h: np
     if len(names) == 2:
         values = (values - read_numbers(report, names[1], options.decimal).values).round(6)
     stated, own = units.stated_units(report.sheet, names[0], numbers, units.ENERGY, units.physical_unit)
+    if not options.energy_unit:
+        units.refuse_other_unit(names[0], numbers, stated, "kWh, Wh or MWh")
     unit = options.energy_unit or stated
     if unit is None:
         typical = _typical(values)
         too_fast = stay_h is not None and _typical(values / np.where(stay_h > 0, stay_h, np.nan)) > _FASTEST_KW
-        if 200 < typical < 1500 and not too_fast:
+        if _USUAL_KWH < typical < _LARGEST_KWH and not too_fast:
             question = f"In which unit is {label!r}? A typical value is {typical:g}."
             raise AmbiguousInputError(question, "energy_unit", ("kWh", "Wh"))
-        unit = "kWh" if typical <= 200 else "Wh"
-        report.note(f"{label!r} has no unit. It was read as {unit}, as a typical value is {typical:g}.")
+        unit = "kWh" if typical <= _USUAL_KWH else "Wh"
+        report.note(f"{label!r} has no unit. It was read as {unit}, as a typical value is {typical:g}.", "energy_unit")
     report.recognised["energy_unit"] = unit
     return units.convert(values, units.ENERGY[unit], own)
 
@@ -111,8 +117,13 @@ def _logged(report: Report, options: SessionsReading, label: str, stay_h: np.nda
     report.recognised["energy"] = label = pick.MINUS.join(names)
     energy = _energy_kwh(report, options, label, stay_h)
     report.skip_unread(np.isnan(energy), "energy", names[0])
-    if (typical := _typical(energy)) > 1500 or 0 < typical < 0.1:
+    if (typical := _typical(energy)) > _LARGEST_KWH or 0 < typical < 0.1:
         report.note(f"A typical session has {typical:g} kWh. Check the unit and the decimal mark of {label!r}.")
+    elif len(huge := np.flatnonzero(report.usable & (energy > _LARGEST_KWH))):
+        report.note(
+            f"The energy is over {_LARGEST_KWH:,} kWh in {counted(len(huge), 'row')}, first in line "
+            f"{sheet.lines[huge[0]]}. Check the unit and the decimal mark of {label!r} there."
+        )
     # Our own tables list every car, a full one too, and say how much of its energy it needs.
     need = next((name for name in sheet.columns if name.lower() == "need_kwh" and name != label), None)
     if need is None:
@@ -175,19 +186,22 @@ def read_power(
         return None
     numbers = read_numbers(report, name, options.decimal, _SIZES.get(options.power_unit or units.physical_unit(name)))
     stated, own = units.stated_units(sheet, name, numbers, units.POWER, units.physical_unit)
+    if not options.power_unit and (other := units.other_unit(name, numbers, stated)):
+        report.note(f"{name!r} is in {other}, so it was not used as a limit.", "power_unit")
+        return None
     unit = options.power_unit or stated or ("W" if _typical(numbers.values) > _FASTEST_KW else "kW")
     power_kw = units.convert(numbers.values, units.POWER[unit], own)
     given = report.usable & (power_kw > 0)
     if options.power is None and pick.power_rank(name) == 1 and given.any():
         is_average = np.isclose(power_kw[given], energy_kwh[given] / stay_h[given], rtol=0.03).mean() > 0.8
         if is_average and len(np.unique(power_kw[given])) > 2:
-            report.note(f"{name!r} is the average power of each stay, so it was not used as a limit.")
+            report.note(f"{name!r} is the average power of each stay, so it was not used as a limit.", "power")
             return None
     report.recognised |= {"power": name, "power_unit": unit}
     if not options.power_unit and not stated:
-        report.note(f"{name!r} has no unit, and was read as {unit}.")
+        report.note(f"{name!r} has no unit, and was read as {unit}.", "power_unit")
     if pick.power_rank(name) < 3:
-        report.note(f"{name!r} was taken as the most power that each car can draw.")
+        report.note(f"{name!r} was taken as the most power that each car can draw.", "power")
     if count := int((report.usable & ~given & ~sheet.blank(name)).sum()):
         report.note(f"{name!r} is not a power above zero in {counted(count, 'row')}, and counts as empty there.")
     return np.where(given, power_kw, np.nan)

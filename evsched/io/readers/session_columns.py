@@ -29,6 +29,8 @@ def energy_rank(name: str) -> float:
     has_unit = unit in units.ENERGY
     if words.CAPACITY(name) or words.SOC(name) or "%" in name or (words.IDENTIFIER(name) and not has_unit):
         return 0
+    if units.RATIO.search(name):
+        return 0
     # 'Amount (kWh)' is energy, and 'Energy cost' is not.
     if units.is_price(name) or (words.MONEY(name) and not (has_unit and words.AMOUNT(name))):
         return 0

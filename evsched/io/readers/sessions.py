@@ -9,7 +9,9 @@ import pyarrow.compute as pc
 from evsched.io.readers import session_columns as pick
 from evsched.io.readers import zones
 from evsched.io.readers.files import read_table
+from evsched.io.readers.layouts import join_half_days
 from evsched.io.readers.moments import closes, is_span, opens, time_kinds
+from evsched.io.readers.notes import counted
 from evsched.io.readers.report import Reading, Report
 from evsched.io.readers.session_amounts import read_energies, read_power
 from evsched.io.readers.sheet import Sheet
@@ -30,7 +32,7 @@ def read_sessions(
     `capacity_kwh`, `soc_arrival`, `soc_min`, `soc_wanted` and `need_kwh`.
     """
     site = zones.parse_zone(timezone)
-    return read_table(data, name, options, lambda sheet: _read(sheet, options, site), _fits)
+    return read_table(data, name, options, lambda sheet: _read(join_half_days(sheet), options, site), _fits)
 
 
 def _fits(sheet: Sheet) -> bool:
@@ -63,7 +65,20 @@ def _read(sheet: Sheet, options: SessionsReading, site: tzinfo | None) -> Readin
     if site_column:
         report.recognised["site"] = site_column
         table["site"] = _texts(sheet, sheet.columns[site_column].filter(keep))
-    return report.finish(pd.DataFrame(table | {name: values[keep] for name, values in energies.items()}))
+    cars = pd.DataFrame(table | {name: values[keep] for name, values in energies.items()})
+    _note_copies(report, cars)
+    return report.finish(cars)
+
+
+def _note_copies(report: Report, cars: pd.DataFrame) -> None:
+    """Exports of overlapping periods, pasted together, list some sessions twice."""
+    alike = cars[cars["arrival"].duplicated(keep=False)]
+    copies = alike.index[alike.duplicated()]
+    if len(copies):
+        report.note(
+            f"An earlier session is repeated, with its id, in {counted(len(copies), 'row')}, first in line "
+            f"{report.sheet.lines[report.usable][copies[0]]}. Each counts as a car: remove any that are copies."
+        )
 
 
 def _texts(sheet: Sheet, cells: pa.Array) -> pd.Series:

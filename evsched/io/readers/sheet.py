@@ -14,9 +14,15 @@ import pyarrow.compute as pc
 from evsched.errors import InputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers.cells import MISSING, TIME_KINDS, Kind, cell_kind, column_kind, distinct, sample, text_array
+from evsched.io.readers.notes import Note
 
 HEAD_ROWS = 120
 """The header is looked for in this many filled rows."""
+_FOOT_ROWS = 30
+_OWN_COLUMNS = (
+    ({"time"}, {"base_kw", "load_kw", "solar_kw", "price"}),
+    ({"arrival", "departure"}, {"energy_kwh", "want_kwh", "capacity_kwh"}),
+)
 _PADDING = " \t\r\n\u00a0\u202f\u3000\ufeff\u200b\u200e\u200f\x00\x1a"
 _WIDE_DIGIT = re.compile("[０-９]")
 _UNIT_CELL = re.compile(r"[\[(]?(?:[km]?wh?|%|h|min|s|.{1,8}/ ?[km]wh)[\])]?", re.IGNORECASE)
@@ -28,12 +34,14 @@ class Sheet:
     lines: np.ndarray
     overlong: np.ndarray
     """Rows with more cells than the header, whose values may have slipped into other columns."""
+    short: np.ndarray
+    """Rows with fewer cells than nearly all others."""
     title: str = ""
     """The text above the header."""
     separator: str = ""
     """Empty for a workbook or JSON."""
     recognised: dict[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @cached_property
     def samples(self) -> dict[str, list[str]]:
@@ -42,6 +50,26 @@ class Sheet:
     @cached_property
     def kinds(self) -> dict[str, Kind]:
         return {name: column_kind(cells) for name, cells in self.samples.items()}
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """The lines of text above the table and below it."""
+        first, *others = (cells[-_FOOT_ROWS:].to_pylist() for cells in self.columns.values())
+        foot = [cell for cell, *rest in zip(first, *others, strict=True) if all(map(_is_prose, (cell, *rest)))]
+        return [*self.title.splitlines(), *filter(None, foot)]
+
+    @cached_property
+    def is_own(self) -> bool:
+        """Whether the columns are those of our templates and results, whose conventions the manual states."""
+        names = set(self.columns)
+        return any(times <= names and not names.isdisjoint(values) for times, values in _OWN_COLUMNS)
+
+    def is_other_header(self, row: int) -> bool:
+        """Whether a row is a header, and not this sheet's own once more."""
+        cells = {name: column[row].as_py() for name, column in self.columns.items()}
+        if sum(map(words.is_known, cells.values())) < 2 or not all(map(_is_prose, cells.values())):
+            return False
+        return any(not set(words.fold(cell).split()) <= set(words.fold(name).split()) for name, cell in cells.items())
 
     def of_kind(self, *kinds: Kind) -> list[str]:
         return [name for name, kind in self.kinds.items() if kind in kinds]
@@ -59,7 +87,13 @@ class Sheet:
 
     def rows(self, mask: np.ndarray) -> "Sheet":
         columns = {name: cells.filter(mask) for name, cells in self.columns.items()}
-        return replace(self, columns=columns, lines=self.lines[mask], overlong=self.overlong[mask])
+        return self.rebuilt(columns, mask)
+
+    def rebuilt(self, columns: dict[str, pa.Array], rows: np.ndarray) -> "Sheet":
+        """With other columns, whose cells come from these rows."""
+        return replace(
+            self, columns=columns, lines=self.lines[rows], overlong=self.overlong[rows], short=self.short[rows]
+        )
 
     def find(self, wanted: str, option: str) -> str:
         """The column that an option names. Letter case and the start of a long name are enough."""
@@ -85,6 +119,10 @@ class Sheet:
     def listing(self) -> str:
         names = [repr(name[:60]) for name in self.columns]
         return f"The columns are {', '.join(names[:30])}{' and more' if len(names) > 30 else ''}."
+
+
+def _is_prose(cell: str) -> bool:
+    return cell_kind(cell) in ("text", "empty")
 
 
 def _one_spelling(text: str) -> str:
@@ -184,6 +222,8 @@ def from_grid(grid: Sequence[pa.Array], lines: np.ndarray, widths: np.ndarray | 
         # A remark after many rows is an unnamed column. A number there is the far half of '7,5'.
         if overlong.mean() > 0.2 and column_kind(sample(grid[width].take(body))) != "number":
             overlong[:] = False
+    # Some programs leave off empty last cells throughout, so only a rare short row is suspect.
+    short = np.zeros(len(body), dtype=bool) if widths is None else widths[body] < np.quantile(widths[body], 0.25)
     unbroken = body[-1] - body[0] + 1 == len(body)
     in_use = filled[:, rows[header.start :]].max(axis=1)
     columns = {
@@ -192,4 +232,4 @@ def from_grid(grid: Sequence[pa.Array], lines: np.ndarray, widths: np.ndarray | 
         if used
     }
     title = "\n".join("\t".join(filter(None, row)) for row in head[: header.start])
-    return Sheet(columns, lines[body], overlong, title)
+    return Sheet(columns, lines[body], overlong, short, title)

@@ -40,7 +40,7 @@ _JOIN = r"(?:T|_|:|,? ?(?:(?:at|um|à|a las|às|alle|om|kl\.?|klo|-) )?)(?<!0)"
 _ZONE = (
     r"(?: ?\(?(?:(?:UTC|GMT)? ?(?P<sign>[-+−])(?P<offset_h>00?)(?::?(?P<offset_min>00))?"
     rf"|(?P<zone>{'|'.join(ZONE_OFFSETS_MIN)}))\)?)?"
-    r"(?: ?\[(?:UTC|\w+/[\w/+-]+)\]| \([^\W\d]+(?: [^\W\d]+)*\)| [A-Z]{{2,3}}T)?"
+    r"(?: ?\[(?:UTC|\w+/[\w/+-]+)\]| \([^\W\d]+(?: [^\W\d]+)*\)| [A-Z]{2,3}T)?"
 )
 _FORMS = (
     *(f"{_WEEKDAY}{date}(?:{_JOIN}{_CLOCK}{_ZONE})?" for date in _DATES),

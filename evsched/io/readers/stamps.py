@@ -160,17 +160,18 @@ def _infer_order(report: Report, columns: Sequence[tuple[str, Parts]], leaps: Ca
     if all(np.array_equal(dates[order], dates[best], equal_nan=True) for order in orders):
         return best
     agreed = all(np.array_equal(valid[order], valid[best]) for order in orders)
-    if agreed and marks == {"."} and "day-first" in orders:
-        return "day-first"
     if agreed:
         counts = {order: leaps(order) for order in orders}
+        # Nobody writes the month first with dots, but some write a short year first.
+        if marks == {"."} and "day-first" in orders and counts["day-first"] <= counts.get("year-first", np.inf):
+            return "day-first"
         likely = [order for order in orders if counts[order] == min(counts.values())]
         # With slashes, a short year comes last, unless that scatters the dates over more years.
         if "year-first" in likely[1:] and "-" not in marks:
             spans = [np.ptp(dates[order][valid[best]]) for order in likely]
             likely = likely[:-1] if spans[-1] >= min(spans[:-1]) else likely
         if len(likely) == 1:
-            report.note(f"The dates could be read in several orders, and were read {likely[0]}, which fits them best.")
+            report.note(f"The dates allow several orders, and were read {likely[0]}, which fits best.", "date_order")
             return likely[0]
         orders = likely
     name, parts = columns[0]

@@ -20,10 +20,12 @@ from evsched.io.readers.moments import (
     opens,
     time_kinds,
 )
-from evsched.io.readers.report import Report, counted
+from evsched.io.readers.notes import counted
+from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.spellings import shape_of, spellings
 from evsched.io.readers.stamps import DAY, HOUR, ZERO, Stamps, settle_order
+from evsched.io.readers.stated_zones import file_zones, note_local_time, offsets_from_column
 from evsched.model.reading import NO_COLUMN, SessionsReading
 
 
@@ -110,7 +112,7 @@ def _choose(report: Report, options: SessionsReading) -> tuple[Moment, Moment | 
     if not unnamed:
         raise InputError(f"No departure or duration column was found. Name it, if there is one. {sheet.listing()}")
     departure = _one(sheet, unnamed, "departure", "Which column is the departure?")
-    report.note(f"{departure.label!r} was taken as the departure.")
+    report.note(f"{departure.label!r} was taken as the departure.", "departure")
     return arrival, departure
 
 
@@ -118,7 +120,7 @@ def _in_time_order(report: Report, one: Moment, other: Moment) -> tuple[Moment, 
     stay = Times(report, other).stamps("day-first").wall - Times(report, one).stamps("day-first").wall
     if (stay < ZERO).sum() > (stay > ZERO).sum():
         one, other = other, one
-    report.note(f"{one.label!r} was taken as the arrival, and {other.label!r} as the departure.")
+    report.note(f"{one.label!r} was taken as the arrival, and {other.label!r} as the departure.", "arrival")
     return one, other
 
 
@@ -136,6 +138,19 @@ def _days_later(report: Report, options: SessionsReading, stay: np.ndarray) -> n
                 return np.where(longer, whole, days)
     report.note("The departures have no date of their own, so each stay was taken to be shorter than a day.")
     return days
+
+
+def _departure_zone(arrival: Moment, departure: Moment, arrival_zone: tzinfo | None) -> tzinfo | None:
+    """A log may have its arrivals in local time, and its departures only in UTC."""
+    own = zones.zone_in(departure.label)
+    if own is None or own == zones.zone_in(arrival.label):
+        return arrival_zone
+    if arrival_zone is None:
+        question = f"{departure.label!r} names a time zone. In which is {arrival.label!r}?"
+        raise AmbiguousInputError(
+            question, "timezone", list(dict.fromkeys([zones.zone_name(own), *zones.CHANGING_ZONES]))
+        )
+    return own
 
 
 def read_stays(
@@ -156,21 +171,23 @@ def read_stays(
     order = settle_order(report, arrivals.dated + (departures.dated if departures else []), options.date_order, leaps)
     start = arrivals.stamps(order)
     arrivals.skip_unread(report, start, "arrival")
-    stamps = [zones.offsets_from_column(report, start, opens)]
+    stamps = [offsets_from_column(report, start, opens)]
     if departures:
         report.recognised["departure"] = departures.moment.label
         end = departures.ends(order) or departures.stamps(order)
         if departures.moment.date == first.date and departures.moment.clock:
             end = Stamps(end.wall + _days_later(report, options, end.wall - start.wall), end.offset_min)
         departures.skip_unread(report, end, "departure")
-        stamps.append(zones.offsets_from_column(report, end, closes))
+        stamps.append(offsets_from_column(report, end, closes))
     if arrivals.only_midnight and (departures is None or departures.only_midnight):
         report.note("Every time in the file is midnight. Check that the clock times have not been lost.")
-    bare, zone = zones.file_zone(report, stamps, first.label, options.timezone)
+    bare, zone = file_zones(report, stamps, first.label, options.timezone)
+    if bare is None:
+        note_local_time(report, first.label, site)
     arrive = zones.to_instants(stamps[0], bare or site)
     unsure = arrive.skipped | (arrive.early < arrive.late)
     if departures:
-        leave = zones.to_instants(stamps[1], bare or site)
+        leave = zones.to_instants(stamps[1], _departure_zone(first, departures.moment, bare or site))
         departure = np.where((leave.early <= arrive.early) & (start.wall != end.wall), leave.late, leave.early)
         # A clock that was not put forward: 02:30 to 03:10 is still 40 minutes.
         departure = np.where(

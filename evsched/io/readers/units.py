@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from evsched.errors import InputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers.cells import distinct
 from evsched.io.readers.numbers import Numbers
@@ -29,7 +30,9 @@ _BRACKETED_WATT = re.compile(r"[(\[] ?w ?[)\]]", re.IGNORECASE)
 _UNIT_CELL = re.compile(r"^([km]wh?|wh)$|[(\[][km]?wh?[)\]]|^\D{1,8}/ ?[km]wh$", re.IGNORECASE)
 # 'Rated at 50 kW' and 'Nominal power (kWp)' are facts about the site, and not the unit of the table.
 _RATING = re.compile(r"[0-9] ?[km]?w|\b[km]?w[pc]\b", re.IGNORECASE)
-_LEGEND_ROWS = 30
+_OTHER_UNITS = r"m?A|[Aa]mps?|k?V|Ah|[kMG]J|[GT]Wh?|km|mi|miles|hp|BTU|m[3³]"
+_OTHER_UNIT = re.compile(rf"[(\[] ?({_OTHER_UNITS}) ?[)\]]|[ _/]((?![AV]$)(?:{_OTHER_UNITS}))$")
+RATIO = re.compile(r"\b[km]?wh? ?/ ?(?:m\^?[2²]|kw[pc]|(?:100 ?)?(?:km|mi|miles?))(?!\w)", re.IGNORECASE)
 _CENTS = Words("""
     <(euro_?|c)?cents?> <centim <centes <cts?> <c_(/|€|eur|kwh|per) <p_(/|kwh|per) pence <o?ere> <ore> <snt> <rp> rappen
     <gr_/ <hal_/ ¢ <分_/""")
@@ -93,9 +96,23 @@ def _unit_columns(sheet: Sheet) -> list[str]:
 
 
 def _legend(sheet: Sheet, name: str) -> str:
-    """A line above or below the table that explains a column, such as 'P: system power (W)'."""
-    lines = [*sheet.title.splitlines(), *next(iter(sheet.columns.values()))[-_LEGEND_ROWS:].to_pylist()]
-    return next((line for line in lines if line.lstrip("# ").startswith(f"{name}: ")), "")
+    """A remark that explains a column, such as 'P: system power (W)'."""
+    return next((line for line in sheet.remarks if line.lstrip("# ").startswith(f"{name}: ")), "")
+
+
+def other_unit(name: str, numbers: Numbers, stated: str | None) -> str | None:
+    """A column's unit, if it is one that we cannot convert, such as A, MJ or W/m²."""
+    if ratio := RATIO.search(name):
+        return ratio[0]
+    if stated:
+        return None
+    match = next(filter(None, map(_OTHER_UNIT.search, [name, *(f"({unit})" for unit in numbers.units[:5])])), None)
+    return match[1] or match[2] if match else None
+
+
+def refuse_other_unit(name: str, numbers: Numbers, stated: str | None, known: str) -> None:
+    if unit := other_unit(name, numbers, stated):
+        raise InputError(f"{name!r} is in {unit}. Convert it to {known}, or set the unit if the column is misnamed.")
 
 
 def stated_units(

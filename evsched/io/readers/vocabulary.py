@@ -55,7 +55,7 @@ START = Words("""
     start begin <from> <von> <ab> anfang debut <de>$ inicio inicial desde comienzo inizi <dal(le)?> <van(af)?> <fra>
     <fran> borj <alk[uao] aloit poczat rozpocz <od> zacat zahaj initial 开始 起始""")
 END = Words("""
-    <end(?!er) (session|charge|charging|transaction|date|time|utc|interval|period)end ende> endzeit stop finish
+    ^he$ <end(?!er) (session|charge|charging|transaction|date|time|utc|interval|period)end ende> endzeit stop finish
     <until <to>$ <to_(date|time|utc|local) valid_to <bis> beendet <fin> final hasta termin <fine> <al(le)?>$ <fim>
     eind <tot>$ <till?> slut <lopp <lopet paatty koniec zakoncz <do>$ konec ukonc complet <done 结束 终止 截止 停止""")
 CREATED = Words("creat erstellt <cree creado opened")

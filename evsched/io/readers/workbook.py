@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Workbooks: XLSX, XLS and ODS."""
 
 import io
 from collections.abc import Iterator
@@ -37,6 +37,8 @@ def _damage_reported() -> Iterator[None]:
 
 
 class Workbook:
+    noun = "sheet"
+
     def __init__(self, data: bytes) -> None:
         with _damage_reported():
             if data.startswith(_ZIP):

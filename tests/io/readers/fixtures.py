@@ -76,3 +76,7 @@ def workbook(**sheets):
             sheet.append(row)
     book.save(data := io.BytesIO())
     return data.getvalue()
+
+
+def said(reading):
+    return " ".join(reading.notes())

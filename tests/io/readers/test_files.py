@@ -11,10 +11,16 @@ import pytest
 import xlsxwriter
 
 from evsched.errors import AmbiguousInputError, InputError
+from evsched.io.containers import to_zip
 from evsched.io.readers import limits, read_load, read_prices, read_sessions
-from evsched.model.reading import SessionsReading
-from tests.io.readers.fixtures import STAY, workbook
+from evsched.model.reading import SeriesReading, SessionsReading
+from tests.io.readers.fixtures import (
+    STAY,
+    said,
+    workbook,
+)
 
+WORKBOOKS = Path(__file__).parent / "workbooks"
 TEMPLATES = Path(__file__).parents[3] / "data" / "templates"
 CLEAN = f"id,start,end,kWh,site\n007,{STAY},12.5,Café Süd\nb,{STAY},3,Café Süd\n"
 
@@ -50,6 +56,12 @@ def test_ways_to_save_a_file(data):
     [
         ("开始时间,结束时间,充电量,站点", "北京西站", "gbk"),
         ("start,end,kWh,site", "北京西站", "gbk"),
+        ("start,end,kWh,site", "深圳宝安机场", "gbk"),
+        ("start,end,kWh,site", "서울역 주차장", "cp949"),
+        ("start,end,kWh,site", "강남구청", "cp949"),
+        ("시작시각,종료시각,충전량(kWh),site", "강남", "cp949"),
+        ("start,end,kWh,site", "東京駅前", "cp932"),
+        ("start,end,kWh,site", "Москва Центр", "cp1251"),
         ("Początek,Koniec,Zużycie,Lokalizacja", "Łódź", "cp1250"),
         ("start,end,kWh,site", "Łódź Północ", "cp1250"),
     ],
@@ -89,6 +101,37 @@ def test_several_fitting_sheets_are_a_question():
         table(data)
     assert (question.value.option, question.value.choices) == ("sheet", ("January", "February"))
     assert len(table(data, sheet="february")) == 1
+
+
+def test_a_fitting_sheet_that_cannot_be_read_is_noted():
+    reading = read_sessions(workbook(January=CARS, February=[row[:3] for row in CARS]), "book")
+    assert "Sheet 'February': No energy column" in said(reading)
+
+
+@pytest.mark.parametrize("name", ["site.ods", "site.xls"])
+def test_workbooks_saved_by_libreoffice(name):
+    data = (WORKBOOKS / name).read_bytes()
+    assert table(data).astype(str).to_numpy().tolist() == [
+        ["007", "2026-01-14 18:30:00", "2026-01-15 20:45:00", "1.234", "Café Süd"],
+        ["b", "2026-01-15 00:00:00", "2026-01-15 00:45:00", "12.0", "Café Süd"],
+    ]
+    meter = read_load(data, name, SeriesReading(sheet="Meter")).table
+    assert (meter.value.tolist(), meter.start[2]) == ([5, 5, 1250.5], pd.Timestamp("2026-01-15"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("<table:table-row ", '<table:table-row table:number-rows-repeated="4000000" ', "rows"),
+        ("<table:table-cell office", '<table:table-cell table:number-columns-repeated="3000" office', "columns"),
+        ("<text:p>", '<text:p><text:s text:c="700000000"/>', "unpacks"),
+    ],
+)
+def test_what_an_ods_file_repeats_counts_each_time(old, new, message):
+    with zipfile.ZipFile(WORKBOOKS / "site.ods") as book:
+        files = [(name, book.read(name).replace(old.encode(), new.encode(), 1)) for name in book.namelist()]
+    with pytest.raises(InputError, match=message):
+        table(to_zip(files))
 
 
 def test_typed_dates_times_and_durations():
@@ -156,7 +199,7 @@ def test_files_of_other_kinds():
 @pytest.mark.parametrize("name", ["sessions", "batteries"])
 def test_session_templates(name):
     reading = read_sessions((TEMPLATES / f"{name}.csv").read_bytes(), name)
-    assert not reading.notes
+    assert not reading.notes()
     assert reading.table.arrival.min() >= pd.Timestamp("2026-01-14 12:00")
     assert reading.table.departure.max() <= pd.Timestamp("2026-01-15 12:00")
 
@@ -164,5 +207,5 @@ def test_session_templates(name):
 @pytest.mark.parametrize(("name", "reader"), [("load", read_load), ("solar", read_load), ("prices", read_prices)])
 def test_series_templates(name, reader):
     reading = reader((TEMPLATES / f"{name}.csv").read_bytes(), name)
-    assert not reading.notes
+    assert not reading.notes()
     assert reading.table.end.iloc[-1] == (reading.table.end - reading.table.start).sum() == pd.Timedelta(days=1)

@@ -125,7 +125,7 @@ def test_days_without_a_year():
 def test_a_price_that_can_only_be_per_mwh(name):
     reading = prices(rows(f"time,{name}", QUARTERS, [85.5, 92]))
     assert reading.table.value.tolist() == [0.0855, 0.092]
-    assert "per MWh" in reading.notes[0]
+    assert "per MWh" in reading.notes()[-1]
 
 
 @pytest.mark.parametrize("name", ["Spot", "Price (JPY)", "Precio ($)"])

@@ -5,7 +5,14 @@ import pandas as pd
 import pytest
 
 from evsched.errors import AmbiguousInputError, InputError
-from tests.io.readers.fixtures import day, hours, load, prices, rows
+from tests.io.readers.fixtures import (
+    day,
+    hours,
+    load,
+    prices,
+    rows,
+    said,
+)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +114,7 @@ def test_gaps_are_left_out_and_noted():
     reading = load(rows("time,kWh", day("00:00", "00:30", "01:00", "02:30", "03:00"), (1, "", 1, 1, 1)))
     assert hours(reading) == [0.5] * 4
     assert reading.table.value.tolist() == [2] * 4
-    assert "2 gaps, 1.5 h in all" in reading.notes[-1]
+    assert "2 gaps, 1.5 h in all" in reading.notes()[-1]
 
 
 def test_a_dash_is_a_range_or_an_offset():
@@ -166,3 +173,31 @@ def test_a_copied_row_is_skipped():
 def test_refusals_name_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         load(text)
+
+
+@pytest.mark.parametrize(("name", "unit"), [("Current (A)", "A"), ("Load [GW]", "GW"), ("Sun (kWh/m²)", "kWh/m²")])
+def test_a_unit_that_is_no_load_is_refused_until_one_is_set(name, unit):
+    text = rows(f"time,{name}", day("12:00", "13:00"))
+    with pytest.raises(InputError, match=f"is in {unit}"):
+        load(text)
+    assert load(text, unit="kW").table.value.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("names", "values", "note"),
+    [
+        ("kW", [300, -9999, 400], "-9999 in line 3"),
+        ("kW", [-3, -4, -3], "never above zero"),
+        ("Building,PV (kW)", ["30.5,4"] * 3, "'PV (kW)' was taken as the load, and not 'Building'"),
+        ("Yield (kWh)", [*range(24), *range(24)], "set stamp to cumulative"),
+    ],
+)
+def test_doubtful_values_are_noted(names, values, note):
+    assert note in said(load(rows(f"time,{names}", pd.date_range("2026-01-14", periods=48, freq="h"), values)))
+
+
+def test_bands_for_different_days_are_not_mixed():
+    text = "days,from,to,price\nMon-Fri,06:00,22:00,0.3\nMon-Fri,22:00,06:00,0.2\nSat-Sun,00:00,24:00,0.1"
+    with pytest.raises(InputError, match="Lines 4 and 2 cover the same time of day"):
+        prices(text)
+    assert prices(text, group="Mon-Fri").table.value.tolist() == [0.2, 0.3, 0.2]

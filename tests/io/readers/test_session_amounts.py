@@ -8,7 +8,13 @@ import pytest
 
 from evsched.errors import InputError
 from evsched.io.readers.printing import sessions_csv
-from tests.io.readers.fixtures import STAY, assert_the_stay, read
+from tests.io.readers.fixtures import (
+    STAY,
+    assert_the_stay,
+    read,
+    rows,
+    said,
+)
 
 
 @pytest.mark.parametrize(
@@ -23,6 +29,7 @@ from tests.io.readers.fixtures import STAY, assert_the_stay, read
         ("Energy", "12500"),
         ("Energy", "12.5 kWh"),
         ("Energy", "12500Wh"),
+        ("Consumption (kWh/100 km),Delivered", "18,12.5"),
         ("Delivered", "12.5"),
         ("Total", "12.5 kWh"),
         ("Energy,Unit", "12500,Wh"),
@@ -56,6 +63,8 @@ def test_letters_after_a_number_must_be_a_unit():
         ("Peak power (kW),Rated power (kW),Average power (kW)", "6.8,11,1", 11),
         ("Average power (kW),Peak power (kW)", "1,6.8", 6.8),
         ("Ladeleistung", "11 kW", 11),
+        ("Max power (A)", "32", None),
+        ("Charger power", "16 A", None),
         ("Durchschnittsleistung (kW)", "1", None),
     ],
 )
@@ -105,3 +114,13 @@ def test_our_own_vehicles_table():
 def test_printed_sessions_read_back(text):
     reading = read(text)
     pd.testing.assert_frame_equal(read(sessions_csv(reading)).table, reading.table)
+
+
+@pytest.mark.parametrize(("names", "cells", "unit"), [("Energy (MJ)", "45", "MJ"), ("Capacity_Ah,SOC", "150,20", "Ah")])
+def test_a_unit_that_cannot_be_converted_is_refused(names, cells, unit):
+    with pytest.raises(InputError, match=f"is in {unit}"):
+        read(f"start,end,{names}\n{STAY},{cells}")
+
+
+def test_one_energy_in_wh_among_kwh_is_noted():
+    assert "over 1,500 kWh in 1 row, first in line 3" in said(read(rows("start,end,kWh", [STAY] * 3, [5, 7000, 6])))

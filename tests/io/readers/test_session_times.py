@@ -3,7 +3,13 @@
 import pandas as pd
 import pytest
 
-from tests.io.readers.fixtures import STAY, asked, assert_the_stay, read
+from tests.io.readers.fixtures import (
+    STAY,
+    asked,
+    assert_the_stay,
+    read,
+    said,
+)
 
 
 @pytest.mark.parametrize(
@@ -14,6 +20,8 @@ from tests.io.readers.fixtures import STAY, asked, assert_the_stay, read
         ("2026-01-14 18:30:00 -0500", "2026-01-15 07:15:00 -0500"),
         ("2026-01-14T18:30:00.1234567+01:00[Europe/Oslo]", "2026-01-15T07:15:00+01:00[Europe/Oslo]"),
         ("0026-01-14 18:30:00", "0026-01-15 07:15:00"),
+        ("26.01.14 18:30", "26.01.15 07:15"),
+        ("2026-01-14 18:30 +0530 IST", "2026-01-15 07:15 +0530 IST"),
         ("14.01.2026 18.30", "15.01.2026 07.15"),
         ("14.1.26, 18:30 Uhr", "15.1.26, 7:15 Uhr"),
         ("14. 1. 2026 18:30", "15. 1. 2026 7:15"),
@@ -57,6 +65,7 @@ def test_spellings_of_a_time(arrival, departure):
         "Datum;Von;Bis;kWh\n14.01.2026;18:30;07:15;12,5",
         "Datum;Von;Bis;kWh\n14.01.2026;18.30;07.15;12,5",
         "Date,Connection time,Disconnection time,kWh\n2026-01-14,18:30,07:15,12.5",
+        "Date,Start,AM/PM,End,AM/PM,kWh\n2026-01-14,6:30,PM,7:15,AM,12.5",
         "Date,Time,kWh\n2026-01-14,18:30 - 07:15,12.5",
         "Zeitraum;kWh\n14.01.2026 18:30 - 15.01.2026 07:15;12,5",
         "Start,End,kWh\n2026-01-14 18:30,07:15,12.5",
@@ -86,7 +95,7 @@ def test_layouts_of_a_stay(text):
 def test_a_stay_over_midnight_settles_the_date_order():
     reading = read("start,end,kWh\n02/01/2026 18:00,02/02/2026 07:00,5")
     assert reading.table.arrival[0] == pd.Timestamp("2026-02-01 18:00")
-    assert "month-first" in reading.notes[0]
+    assert "month-first" in reading.notes()[0]
 
 
 def test_dates_in_both_orders_are_asked_about():
@@ -112,7 +121,7 @@ def test_wall_clock_times_in_the_site_zone():
     )
     minutes = (reading.table.departure - reading.table.arrival) / pd.Timedelta(minutes=1)
     assert minutes.tolist() == [13 * 60, 30, 11 * 60, 40]
-    assert "2 rows" in reading.notes[0]
+    assert "2 rows" in reading.notes()[-1]
 
 
 def test_the_files_zone_is_converted_to_the_sites():
@@ -129,3 +138,20 @@ def test_columns_of_zone_abbreviations():
 def test_times_in_utc_beside_the_sites_zone(name):
     table = read(f"start,end,kWh,Time zone\n2026-07-14 18:00+00,2026-07-14 20:00+00,5,{name}").table
     assert table.arrival[0].isoformat() == "2026-07-14T12:00:00-06:00"
+
+
+def test_times_without_a_zone_are_said_to_be_local():
+    assert "local time. If it is in UTC or another zone, set timezone." in said(read(f"start,end,kWh\n{STAY},5"))
+    assert read(f"start (local),end (local),kWh\n{STAY},5").notes() == []
+
+
+def test_a_local_arrival_and_a_departure_in_utc():
+    text = "start,end (UTC),kWh\n2026-01-14 18:30,2026-01-15 06:15,12.5"
+    assert asked(read, text)[0] == "timezone"
+    assert_the_stay(text, timezone="Europe/Oslo")
+
+
+def test_durations_that_show_hours_only_when_there_are_any():
+    text = "start,duration,kWh\n2026-01-14 10:00,45:30,20\n2026-01-14 10:00,1:05:00,30"
+    assert read(text).table.departure.astype(str).tolist() == ["2026-01-14 10:45:30", "2026-01-14 11:05:00"]
+    assert read(text, duration_unit="h").table.departure[0] == pd.Timestamp("2026-01-16 07:30")

@@ -3,7 +3,12 @@
 import pytest
 
 from evsched.errors import InputError
-from tests.io.readers.fixtures import STAY, asked, read
+from tests.io.readers.fixtures import (
+    STAY,
+    asked,
+    read,
+    said,
+)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +43,7 @@ def test_names_in_many_languages(header, case):
     arrival, departure, energy = case(header).split(",")
     reading = read(f"n,{departure},{energy},{arrival}\n3.5,2026-01-15 07:15,12.5,2026-01-14 18:30")
     assert [reading.recognised[key] for key in ("arrival", "departure", "energy")] == [arrival, departure, energy]
-    assert not any("taken as" in note for note in reading.notes)
+    assert not any("taken as" in note for note in reading.notes())
 
 
 @pytest.mark.parametrize(
@@ -79,7 +84,7 @@ def test_unusable_rows_are_listed_with_their_lines():
         13: "unreadable energy: 'inf'",
         14: "a row of totals",
     }
-    assert reading.notes[0].startswith("Skipped 8 of 9 rows")
+    assert reading.notes()[0].startswith("Skipped 8 of 9 rows")
 
 
 def test_ids_stay_text():
@@ -112,3 +117,21 @@ def test_id_and_site_among_their_lookalikes():
 def test_refusals_name_the_cause(text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize("header", ["start,end,Wh,cost", "start,end,cost,kWh"])
+def test_a_second_table_with_other_columns_is_refused(header):
+    first = f"start,end,kWh,cost\n{STAY},5,1\n{STAY},6,1\n{STAY},7,1\n"
+    with pytest.raises(InputError, match="Line 6 starts a second table"):
+        read(f"{first}\n{header}\n{STAY},2,8")
+    assert read(first + first).table.energy_kwh.tolist() == [5, 6, 7] * 2
+
+
+@pytest.mark.parametrize(
+    ("last", "note"),
+    [(f"c,{STAY},1.5", "Cells are missing in 1 row, first in line 4"), (f"a,{STAY},5,1", "in 1 row, first in line 4")],
+)
+def test_short_and_copied_rows_are_kept_and_noted(last, note):
+    reading = read(f"id,start,end,kWh,cost\na,{STAY},5,1\nb,{STAY},5,1\n{last}")
+    assert len(reading.table) == 3
+    assert note in said(reading)
