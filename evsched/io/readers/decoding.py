@@ -18,10 +18,12 @@ _LATIN = ("cp1252", "cp1250", "cp850", "mac_roman")
 _OTHER = ("gb18030", "big5", "cp932", "cp949", "cp1251", "cp1253")
 _PROBE_BYTES = 100_000
 _STRAY = re.compile("[\udc80-\udcff]")
+_LONE_STRAY = re.compile("(?<![^\x00-\x7f])[\udc80-\udcff](?![^\x00-\x7f])")
 _LONE_EURO = re.compile(r"(?<![^ -~])€(?![^ -~])")
 # The sounds that most Korean syllables are made of: first consonant, vowel, and any last consonant.
 _PLAIN_SYLLABLE = re.compile(
-    "[\u1100\u1102\u1103\u1105-\u1107\u1109\u110b\u110c\u110e-\u1112].[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+    "[\u1100\u1102\u1103\u1105-\u1107\u1109\u110b\u110c\u110e-\u1112][^\u1164\u116b\u1170]"
+    "[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
 )
 _EUROPEAN = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüýßœąćęłńśźżčďěňřšťůžőű€£°²–’")
 
@@ -62,7 +64,9 @@ def _mended(data: bytes, is_utf8: bool) -> tuple[str, str]:
     """Text that is not UTF-8, or that is but for a few letters pasted in from a Western code page."""
     text = data.decode("utf-8", errors="surrogateescape")
     odd = re.sub(r"[\x00-\x7f]+", "", text[: 20 * _PROBE_BYTES])
-    if is_utf8 or 0 < len(_STRAY.findall(odd)) * 3 <= len(odd):
+    # East Asian text is partly valid UTF-8 by chance, but its stray bytes never stand alone.
+    is_mostly_utf8 = 0 < len(_STRAY.findall(odd)) * 3 <= len(odd)
+    if is_utf8 or (is_mostly_utf8 and (len(odd) > 100 or _LONE_STRAY.search(text[: 20 * _PROBE_BYTES]))):
         stray = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
         return text.translate(stray), "utf-8"
     encoding = _legacy(data)
@@ -78,10 +82,11 @@ def _legacy(data: bytes) -> str:
         cells = re.split(r"[,;\t|\n]", header.decode(encoding, errors="replace"))
         known[encoding] = sum(is_known(cell) or bool(_LONE_EURO.search(cell)) for cell in cells if "\ufffd" not in cell)
     best = max(known, key=known.__getitem__)
-    if best != "cp1252":
-        return best
     # Accents stand alone among plain letters. Other scripts come in runs.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", probe))) * 2 > len(re.findall(rb"[\x80-\xff]", probe))
+    # Read as accents, another script spells a short word that we know now and then.
+    if best != "cp1252" and not (in_runs and best in _LATIN and known[best] < 2):
+        return best
     if not in_runs:
         return max(
             _LATIN, key=lambda page: sum(letter in _EUROPEAN for letter in probe.decode(page, "replace").lower())

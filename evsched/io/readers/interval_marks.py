@@ -94,9 +94,10 @@ def _is_in_doubt(report: Report, wall: np.ndarray) -> bool:
     if report.sheet.is_own:
         # Our own tables mark starts, but a meter's values may have been pasted under their header.
         return bool(first == step or first % HOUR == step)
-    # Starts that fill whole days, or whole hours with shorter steps, would be an odd period as ends.
-    whole = HOUR if step < HOUR else DAY
-    return bool(first % whole != ZERO or (last + step) % whole != ZERO)
+    if first == ZERO:
+        return bool(last == ZERO)
+    # Short steps that fill whole hours as starts would cover an odd period as ends.
+    return bool(step >= HOUR or first % HOUR != ZERO or (last + step) % HOUR != ZERO)
 
 
 def marks_end(report: Report, times: Times, written: np.ndarray, wall: np.ndarray) -> bool:

@@ -85,7 +85,9 @@ class JsonTables:
     def _notes(self, name: str) -> Iterator[Note]:
         if len({part.path for part in self._parts[name]}) > 1:
             yield Note(f"The lists {name!r} were read as one table.", "sheet", "To read only one")
-        if name in self.visible and (others := [other for other in self.visible if other != name]):
+        path = self._parts[name][0].path
+        owners = {_name(path[:length]) for length in range(len(path))}
+        if name in self.visible and (others := [other for other in self.visible if other not in {name, *owners}]):
             yield Note(f"Only {name!r} was read, and not {' or '.join(map(repr, others[:3]))}.", "sheet")
 
 
@@ -121,7 +123,7 @@ def _columns(rows: list[dict[str, Any]], prefix: str, depth: int) -> dict[str, l
     columns: dict[str, list[str]] = {}
     for key in keys:
         cells = [row.get(key) for row in rows]
-        name = prefix + _text(key).strip()
+        name = prefix + _text(key).strip() or "unnamed"
         kinds = set(map(type, cells))
         if dict in kinds and depth:
             columns |= _columns([cell if isinstance(cell, dict) else {} for cell in cells], f"{name}.", depth - 1)

@@ -108,7 +108,9 @@ def _note_odd_values(report: Report, name: str, quantity: Quantity, values: np.n
     if not sizes.any():
         return
     usual = np.quantile(sizes[sizes > 0], 0.75, method="lower")
-    odd = rows[(sizes > 200 * usual) | (np.isin(sizes, _PLACEHOLDERS) & (sizes > 3 * usual))]
+    # A charger that idles most of the day is far above its usual load too, but often.
+    huge = sizes > 200 * usual
+    odd = rows[(huge & (huge.sum() <= 1 + len(rows) // 100)) | (np.isin(sizes, _PLACEHOLDERS) & (sizes > 3 * usual))]
     if len(odd):
         report.note(
             f"{name!r} is far beyond its usual size in {counted(len(odd), 'row')}, such as {values[odd[0]]:g} in line "

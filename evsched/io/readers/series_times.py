@@ -131,6 +131,11 @@ def read_timeline(
             wall = wall + marks.short_of_end(wall)
     starts = offsets_from_column(report, Stamps(wall, starts.offset_min), opens)
     if columns.time.date is None:
+        if options.timezone or zones.zone_in(columns.time.label) or not np.isnan(starts.offset_min).all():
+            report.note(
+                "Times without dates are on the site's clock, so their time zone was not applied. If it is not the "
+                "site's, add dates or move the times."
+            )
         return Timeline(wall, ends.wall if ends else None, marks_end, True, None, nowhere)
     bare, zone = file_zones(report, [starts], columns.time.label, options.timezone)
     if columns.counter:

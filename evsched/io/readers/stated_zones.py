@@ -78,9 +78,13 @@ def offsets_from_column(report: Report, stamps: Stamps, role: Callable[[str], bo
     return Stamps(stamps.wall, offsets)
 
 
-def _remarked_zone(sheet: Sheet) -> tzinfo | None:
-    remarks = [_STAMPED.sub("", line) for line in sheet.remarks if words.TIME(line) or words.ZONE(line)]
-    return next(filter(None, map(zone_in, remarks)), None)
+def _remarked_zone(sheet: Sheet, label: str) -> tzinfo | None:
+    """A remark may give a zone for each column: 'time in UTC, local_time in Europe/Oslo'."""
+    lines = [_STAMPED.sub("", line) for line in sheet.remarks if words.TIME(line) or words.ZONE(line)]
+    found = [(part, zone) for line in lines for part in re.split("[,;\t]", line) if (zone := zone_in(part))]
+    if words.LOCAL(label):
+        found = [(part, zone) for part, zone in found if zone_name(zone) != "UTC"]
+    return max(found, key=lambda one: words.LOCAL(one[0]) == words.LOCAL(label))[1] if found else None
 
 
 def file_zones(report: Report, stamps: Sequence[Stamps], label: str, given: str | None) -> FileZones:
@@ -92,9 +96,11 @@ def file_zones(report: Report, stamps: Sequence[Stamps], label: str, given: str 
         commonest = max(sorted(set(cells)), key=cells.count)
         site = site or zone_in(commonest.upper()) or named_zone(commonest)
     chosen = parse_zone(given)
-    bare = chosen or zone_in(label) or site or _remarked_zone(sheet)
-    written = _zone_of_offsets(report, stamps, (bare, site))
     has_bare = any((np.isnan(one.offset_min) & ~np.isnat(one.wall)).any() for one in stamps)
+    bare = chosen or zone_in(label) or site
+    if bare is None and (bare := _remarked_zone(sheet, label)) and has_bare:
+        report.note(f"A remark in the file names a time zone, so the times were read as {zone_name(bare)}.", "timezone")
+    written = _zone_of_offsets(report, stamps, (bare, site))
     report.written_zone = (bare or written) if has_bare else written
     about = report.written_zone
     if chosen and not has_bare:

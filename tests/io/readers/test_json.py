@@ -111,3 +111,7 @@ RECORDS = [{"time": time, "power": watts} for time, watts in zip(day("12:00", "1
 def test_ways_to_write_a_series(text):
     table = load(text, "Europe/Berlin").table
     assert (table.start.dt.hour.tolist(), table.value.tolist()) == ([13, 14], [0.3, 0.4])
+
+
+def test_a_field_without_a_name():
+    assert read(json.dumps([SESSION | {"": "2026-01-16 09:00"}])).table.energy_kwh.tolist() == [5]

@@ -167,8 +167,15 @@ def test_a_file_that_may_be_in_utc_is_noted(first, zone, sign):
         ("All times in UTC (exported 2026-01-20)\nstart,kW", "", 13),
         ("start,kW", "All times are in UTC", 13),
         ("Export time: 2026-01-20 09:00 UTC\nstart,kW", "", 12),
+        ("# time in UTC, local_time in Europe/Berlin\ntime,kW", "", 13),
+        ("# time in UTC; local_time in Europe/Berlin\nlocal_time,kW", "", 12),
+        ("Times in UTC unless marked\nlocal time,kW", "", 12),
         ("start (AEST),kW", "", 3),
     ],
 )
 def test_a_zone_in_a_remark_or_a_name(header, foot, hour):
     assert load(rows(header, day("12:00", "13:00")) + foot, "Europe/Berlin").table.start[0].hour == hour
+
+
+def test_a_daily_shape_cannot_be_in_another_zone():
+    assert "time zone was not applied" in said(prices("time (UTC),price\n00:00,1\n12:00,2", "Europe/Oslo"))
