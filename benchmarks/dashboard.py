@@ -10,7 +10,7 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.measure import print_table
 from tests.support.browser import CHROMIUM, FLAGS, PATIENCE_MS, serving, settle
 
-CURVE = "[...document.querySelectorAll('.st-key-effect .mark-line path')].map(path => path.getAttribute('d')).join()"
+CURVE = "[...document.querySelectorAll('.st-key-load .mark-line path')].map(path => path.getAttribute('d')).join()"
 
 
 def until_new_curve_s(page: Page, act: Callable[[], object]) -> float:
@@ -30,7 +30,7 @@ def responses(page: Page) -> list[list[str]]:
         return lambda: mark.dispatch_event("click")
 
     actions: dict[str, Callable[[int], Callable[[], object]]] = {
-        "a changed input": lambda turn: typed("Cars", 108 - turn),
+        "a changed input": lambda turn: typed("Cars", 110 - turn),
         "a click on the front": lambda turn: dot(10 + 9 * turn),
         "a changed, binding limit": lambda turn: typed("Site limit (kW)", 1120 + 5 * turn),
     }

@@ -7,6 +7,7 @@ from threading import Event
 
 import pandas as pd
 
+from evsched.words import counted
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import Run, run_method
 from evsched.analysis.tables import car_table, schedule_matrix, slot_table
@@ -26,8 +27,9 @@ class Result:
         self._picked = picked
 
     def __repr__(self) -> str:
+        plans, cars = counted(len(self._run.table), "plan"), counted(len(self._run.problem.cars), "car")
         return (
-            f"<Result: {len(self._run.table)} plan(s) by {self._run.method} for {len(self._run.problem.cars)} car(s)>"
+            f"<Result: {plans} by {self._run.method} for {cars}>"
         )
 
     @property

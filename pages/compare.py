@@ -6,20 +6,21 @@ from evsched.studies.comparison import pin_of
 from evsched.ui.desk import this_desk
 from evsched.ui.fronts import picked_plan
 from evsched.ui.navigation import open_page
-from evsched.ui.notices import show_input_error, show_notes
+from evsched.ui.notices import show_notes, show_notices
 from evsched.ui.picker import pick_controls
 from evsched.ui.pin_view import compared, pin_controls, pin_list, side_by_side
 from evsched.ui.what_if import what_if_bar
 
-visitor, desk = open_page(show_error=False), this_desk()
+visitor, desk = open_page(notices=False), this_desk()
 what_if_bar(visitor)
 with st.container():
-    show_input_error(visitor)
+    show_notices(visitor)
     picked = picked_plan(visitor)
 now = pin_of(picked.run, visitor.pick, picked.label)
 pins = compared(desk, now, picked)
 pick_controls(visitor, picked, "compare")
 with st.container(horizontal=True, vertical_alignment="center"):
+    st.subheader("Compare", anchor=False, width="content")
     pin_controls(desk, now)
     pin_list(desk, pins)
 side_by_side(pins, picked.run.problem)

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from evsched.ui import export_view
+from evsched.ui.desk import this_desk
 from evsched.ui.figures import show_finding
 from evsched.ui.fronts import picked_plan
 from evsched.ui.navigation import open_page
@@ -23,4 +24,4 @@ left, right = st.columns(2, border=True)
 with left:
     export_view.for_later(visitor, picked)
 with right:
-    export_view.for_chargers(picked)
+    export_view.for_chargers(this_desk(), picked)

@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from evsched.solvers.methods import unsupported
 from evsched.studies.ablation import run_ablation
 from evsched.studies.lab import record
 from evsched.ui import lab_view
@@ -18,17 +17,19 @@ from evsched.ui.text import literal
 visitor, desk = open_page(), this_desk()
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
     st.subheader("Algorithm lab", anchor=False)
-    lab_view.switches(desk)
-if refusal := unsupported(visitor.problem, "nsga2-improved"):
-    st.warning(literal(f"{refusal} For the lab, choose a preset without those options, or switch them off."))
-    preset_box(visitor, "lab", width=240)
-    link_to("scenario", "All inputs")
+    if visitor.problem.plain:
+        lab_view.switches(desk)
+if not visitor.problem.plain:
+    options = literal(visitor.problem.options_in_words)
+    st.warning(f"NSGA-II cannot plan with {options}. For the lab, choose another preset or change the scenario.")
+    preset_box(visitor, "lab")
+    link_to("scenario", "Change the scenario")
     st.stop()
 
 exact = exact_run(visitor)
 filming = StudyJob(visitor, "film", "Generations", partial(record, on=desk.switches))
 filming.keep_up()
-film = filming.follow("Run the algorithm")
+film = filming.follow("Run the algorithm", "This records its generations, which takes a while here.")
 watch, operate, weigh = st.tabs(["Generations", "Rates and operators", "What each switch is worth"])
 if film:
     with watch:

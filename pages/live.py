@@ -2,22 +2,23 @@
 
 import streamlit as st
 
+from evsched.ui.desk import this_desk
 from evsched.ui.live_form import controller_weights, surprises_form, weights_switch
 from evsched.ui.live_view import played_day, show_replay
 from evsched.ui.navigation import open_page
 from evsched.ui.scenario_form import preset_box
 
-visitor = open_page()
+visitor, desk = open_page(), this_desk()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.subheader(
         "Live control",
         anchor=False,
         help="The controller learns of a car when it plugs in, plans again in every slot, and applies the first step.",
     )
-    preset_box(visitor, "live", width=180)
-    picked_weights = weights_switch()
+    preset_box(visitor, "live")
+    weights_switch(desk)
 surprises = surprises_form(visitor.problem)
 with st.container():
-    replay = played_day(visitor, surprises, controller_weights(visitor, picked_weights))
+    replay = played_day(visitor, surprises, controller_weights(visitor, desk))
 if replay:
     show_replay(visitor, replay)

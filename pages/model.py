@@ -49,6 +49,4 @@ with full:
     st.caption("Variance is convex and the other two goals are linear, which is why the true front can be computed.")
     link_to("lab", "Watch an algorithm search for it")
 if not problem.plain:
-    st.info(
-        f"This is the core model. Your scenario adds {', '.join(problem.options)}, which these equations leave out."
-    )
+    st.info(f"This is the core model. Your scenario adds {problem.options_in_words}, which these equations leave out.")

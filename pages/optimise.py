@@ -5,9 +5,9 @@ import streamlit as st
 from evsched.ui import jobs
 from evsched.ui.front_view import launched_status
 from evsched.ui.fronts import exact_run
-from evsched.ui.launcher import convergence, fronts_side_by_side, launch_form
 from evsched.ui.navigation import link_to, open_page
 from evsched.ui.notices import show_notes
+from evsched.ui.optimise_view import convergence, fronts_side_by_side, launch_form
 from evsched.ui.visitor import LAUNCHED
 
 visitor = open_page("Optimise", "The exact front needs no button. Launch another method to see how near it comes.")

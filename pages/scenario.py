@@ -7,19 +7,20 @@ from evsched.charts.load import load_chart
 from evsched.ui import scenario_form
 from evsched.ui.canvas import show_chart
 from evsched.ui.navigation import link_to, open_page
-from evsched.ui.notices import show_input_error, show_notes
+from evsched.ui.notices import show_notes, show_notices
 from evsched.ui.uploads import open_saved
+from evsched.words import counted
 
-visitor = open_page(show_error=False)
+visitor = open_page(notices=False)
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    scenario_form.preset_box(visitor, "form", width=220)
+    scenario_form.preset_box(visitor, "form")
     if visitor.preset:
         st.button("Reset", icon=":material/restart_alt:", on_click=visitor.use_preset, args=(visitor.preset,))
     with st.popover("Open a saved file", icon=":material/folder_open:"):
         open_saved(visitor)
     st.space("stretch")
     link_to("tradeoffs", "See the trade-offs")
-show_input_error(visitor)
+show_notices(visitor)
 
 forms, previews = st.columns(2, gap="medium")
 fleet, tariff, site, horizon = forms.tabs(["Fleet", "Tariff", "Site", "Horizon"])
@@ -34,7 +35,7 @@ with horizon:
 
 with previews:
     problem = visitor.problem
-    st.markdown(f"**{len(problem.cars):,} car(s)** want **{problem.cars.want_kwh.sum():,.0f} kWh**.")
+    st.markdown(f"**{counted(len(problem.cars), 'car wants', 'cars want')} {problem.cars.want_kwh.sum():,.0f} kWh.**")
     show_chart(arrivals_chart(problem, height=170))
     show_chart(price_chart(problem, height=150))
     show_chart(load_chart(problem, None, height=270))

@@ -18,14 +18,16 @@ visitor, desk = open_page(), this_desk()
 bar = st.container(horizontal=True, vertical_alignment="bottom")
 with bar:
     st.subheader("Strategies", anchor=False)
-    preset_box(visitor, "strategies", width=180)
+    preset_box(visitor, "strategies")
     st.number_input("Seeds", 1, 20, help="Each is another fleet and run.", width=130, **desk.bind("strategy_seeds"))
 
 work = partial(compare_strategies, seeds=desk.strategy_seeds)
 quick = StudyJob(visitor, "rules", "Rules and exact plans", partial(work, genetic=False))
 whole = StudyJob(visitor, "strategies", "Genetic methods", work)
 quick.keep_up()
-found = quick.follow("Compare the strategies")
+found = quick.follow(
+    "Compare the strategies", "This sets rules of thumb against exact plans, which takes a while here."
+)
 if found and not unsupported(visitor.problem, "nsga2-improved"):
     adds = "the verdicts on the study's claims" if found.measured.is_the_studys else "their rows"
     found = whole.follow("Run the genetic methods", f"This adds {adds} and the hypervolume table.") or found

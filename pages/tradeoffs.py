@@ -9,15 +9,15 @@ from evsched.ui.figures import show_figures, show_finding
 from evsched.ui.front_view import FrontView, launched_status
 from evsched.ui.fronts import exact_run, picked_plan
 from evsched.ui.navigation import open_page
-from evsched.ui.notices import show_input_error, show_notes
+from evsched.ui.notices import show_notes, show_notices
 from evsched.ui.picker import pick_controls
 from evsched.ui.text import literal
 from evsched.ui.what_if import what_if_bar
 
-visitor = open_page(show_error=False)
+visitor = open_page(notices=False)
 what_if_bar(visitor)
 with st.container():
-    show_input_error(visitor)
+    show_notices(visitor)
     exact = exact_run(visitor)
     picked = picked_plan(visitor)
     show_finding(picked.run.problem, picked.plan)
@@ -26,12 +26,11 @@ show_figures(problem, picked.plan)
 
 with pick_controls(visitor, picked, "tradeoffs"):
     launched_status(visitor, exact)
-row = st.container(horizontal=True)
-with row.container(width=520, gap=None):  # the 3D view cannot fit itself to less
-    view.in_3d(height=440)
-    st.caption(view.legend(), text_alignment="center")
-with row.container(gap=None, key="effect"):
-    show_chart(load_chart(problem, picked.plan, height=270))
+with st.container(key="stage"):  # data/dashboard.css places these four
+    with st.container(gap=None):
+        view.in_3d(height=440)
+        st.caption(view.legend(), text_alignment="center")
+    show_chart(load_chart(problem, picked.plan, height=270), st.container(key="load"))
     view.in_2d(height=195)
-st.markdown(literal(f"{saving_sentence(problem, picked.plan)} {next_step_sentence(picked.run, picked.label)}"))
+    st.markdown(literal(f"{saving_sentence(problem, picked.plan)} {next_step_sentence(picked.run, picked.label)}"))
 show_notes(picked.run.notes)

@@ -12,7 +12,7 @@ from tests.support.scenarios import ROOT
 
 # A part may import itself and what stands on an earlier line.
 LAYERS = [
-    {"errors", "bundle_root", "__version__"},
+    {"errors", "words", "bundle_root", "__version__"},
     {"model"},
     {"solvers"},
     {"analysis"},

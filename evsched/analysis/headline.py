@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from evsched.analysis.run import Run
+from evsched.model.feasibility import shortfall_kwh
 from evsched.model.objectives import bill, delivered_kwh, figures, load_kw
 from evsched.model.problem import Problem
+from evsched.words import counted
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ def finding(problem: Problem, plan: np.ndarray) -> str:
         "the bill", now["cost_per_car"], before["cost_per_car"], ",.2f", f"{problem.settings.tariff.currency} a car"
     )
     share = now["energy_kwh"] / before["energy_kwh"] if before["energy_kwh"] > 1e-6 else 1
-    energy = "all the energy" if share > 0.9995 else f"{share:z.1%} of the energy"
+    energy = "just as much energy" if share > 0.9995 else f"{share:z.1%} as much energy"
     return f"Against charging at once, this plan {peak}, {bill}, and delivers {energy}."
 
 
@@ -102,10 +105,20 @@ def saving_sentence(problem: Problem, plan: np.ndarray) -> str:
     found, cars, currency = saving(problem, plan), len(problem.cars), problem.settings.tariff.currency
     storage = " by cars and storage" if problem.settings.storage.on else ""
     return (
-        f"Of the {found.total / cars:z,.2f} {currency} saved a car, {found.shifted / cars:z,.2f} is energy shifted"
-        f"{storage} and {found.not_delivered / cars:z,.2f} is energy not delivered "
-        f"({found.not_delivered_kwh / cars:z,.1f} kWh a car)."
+        f"The saving a car is {found.shifted / cars:z,.2f} {currency} from energy shifted{storage} and "
+        f"{found.not_delivered / cars:z,.2f} from energy not delivered ({found.not_delivered_kwh / cars:z,.1f} kWh)."
     )
+
+
+def short_sentence(problem: Problem, plan: np.ndarray, short: pd.DataFrame) -> str:
+    """`short` is from `short_cars`. A minimum that no plan could reach is told apart from one that this plan misses."""
+    sentence = f"{counted(len(short), 'car gets', 'cars get')} less than wanted, out of {len(problem.cars):,}."
+    below, avoidable = int(short["below_minimum"].sum()), int((shortfall_kwh(problem, plan) > 0).sum())
+    if avoidable:
+        sentence += f" Minimums missed though within reach: {avoidable:,}."
+    if below > avoidable:
+        sentence += f" For {below - avoidable:,}, even the minimum is out of reach."
+    return sentence
 
 
 def next_step_sentence(run: Run, label: int) -> str:

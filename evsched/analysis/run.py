@@ -55,11 +55,15 @@ class Run:
 
 
 def run_method(scenario: Scenario, method: str, seed: int = 0, watch: Watch | None = None) -> Run:
-    solver = find_method(method)
+    find_method(method)
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"The seed must be a whole number of 0 or more, not {seed!r}.")
-    problem = build_problem(scenario)
-    return run_of(scenario, problem, method, int(seed), solver.solve(problem, seed, watch or Watch()))
+    return solve(scenario, build_problem(scenario), method, int(seed), watch or Watch())
+
+
+def solve(scenario: Scenario, problem: Problem, method: str, seed: int, watch: Watch) -> Run:
+    """For a caller that has built the scenario's problem already."""
+    return run_of(scenario, problem, method, seed, find_method(method).solve(problem, seed, watch))
 
 
 def run_of(scenario: Scenario, problem: Problem, method: str, seed: int, front: Front) -> Run:

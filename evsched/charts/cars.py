@@ -9,7 +9,7 @@ import pandas as pd
 
 from evsched.analysis.tables import car_course, car_table, storage_soc
 from evsched.charts.drawing import Drawing, layers_of, remembered, source
-from evsched.charts.style import GREY, PLAN, STORAGE, UNCONTROLLED, colour_by, currency_of
+from evsched.charts.style import GREY, LINED_UP, PLAN, STORAGE, UNCONTROLLED, colour_by, currency_of
 from evsched.charts.time_axis import TimeAxis, clock_labels, stepped, with_times
 from evsched.model.problem import Problem
 
@@ -101,9 +101,9 @@ def car_charts(problem: Problem, plan: np.ndarray, car: int, height: int) -> tup
     dashes = alt.StrokeDash("name:N", scale=alt.Scale(domain=list(_COLOURS), range=[[4, 4], [1, 0]]), legend=None)
     lines = source("course").encode(x, dashes, tooltip=tips)
     power = lines.mark_line(interpolate="step-after").encode(
-        alt.Y("power_kw:Q", title="Power (kW)"), colour_by(_COLOURS)
+        alt.Y("power_kw:Q", title="Power (kW)", axis=alt.Axis(**LINED_UP)), colour_by(_COLOURS)
     )
-    y = alt.Y(f"{field}:Q", title=title, axis=alt.Axis(format=pattern))
+    y = alt.Y(f"{field}:Q", title=title, axis=alt.Axis(**LINED_UP, format=pattern))
     rules, side = source("targets").encode(y), alt.expr("datum.label == 'wanted' ? 'right' : 'left'")
     level = layers_of(
         rules.mark_rule(color=GREY, opacity=0.6),

@@ -29,6 +29,6 @@ def _layers(colours: tuple[tuple[str, str], ...], generations: int) -> Iterator[
     y = alt.Y("hypervolume:Q", title="Hypervolume")
     tips = [alt.Tooltip("generation:Q", title="Generation"), alt.Tooltip("hypervolume:Q", format=".3f")]
     colour = colour_by(dict(colours), legend=len(colours) > 1)
-    yield source("curves").mark_line(strokeWidth=2.2).encode(x, y, colour, tooltip=tips)
+    yield source("curves").mark_line(strokeWidth=2.2, strokeCap="round").encode(x, y, colour, tooltip=tips)
     yield source("exact").mark_rule(strokeDash=[6, 4], color=PLAN).encode(y)
     yield source("exact").mark_text(text="Exact front", align="left", x=4, dy=10, color=PLAN).encode(y)

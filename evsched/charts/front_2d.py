@@ -28,7 +28,7 @@ class Plane:
 
     def channels(self) -> dict[str, Any]:
         scale = alt.Scale(zero=False, nice=False, padding=10)
-        thousands = "abs(datum.value) >= 1e4 ? format(datum.value, '~s') : format(datum.value, ',~f')"
+        thousands = "abs(datum.value) >= 1e3 ? format(datum.value, '~s') : format(datum.value, ',~f')"
         axis = alt.Axis(**TIGHT, tickCount=4, labelExpr=thousands, labelSeparation=6)
         return {
             key: channel(f"{name}:Q", title=self.titles[AXES.index(name)], scale=scale, axis=axis)

@@ -37,10 +37,10 @@ class _Box:
         return ((2 * (points - self.low) / (self.high - self.low) - 1) * _HALF).round(2)
 
     def ticks(self, axis: int) -> np.ndarray:
-        """Two to five round values."""
+        """Three to seven round values."""
         low, high = self.low[axis], self.high[axis]
-        power = 10 ** np.floor(np.log10((high - low) / 5))
-        step = next(power * size for size in (1, 2, 5, 10, 20) if (high - low) / (power * size) <= 5.2)
+        power = 10 ** np.floor(np.log10((high - low) / 7))
+        step = next(power * size for size in (1, 2, 5, 10) if (high - low) / (power * size) <= 7.5)
         return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
 
 
@@ -99,7 +99,7 @@ def front_deck(
     return _Deck(
         layers,
         views=[pydeck.View("OrbitView", controller={"scrollZoom": False}, orbit_axis=String("Z"), fovy=20)],
-        initial_view_state={"target": [0, 0, -14], "rotationOrbit": 40, "rotationX": 22, "zoom": 0.5},
+        initial_view_state={"target": [0, 0, -14], "rotationOrbit": 30, "rotationX": 22, "zoom": 0.5},
         map_provider=None,
         map_style=None,
         tooltip={"text": "{tip}"},
@@ -109,8 +109,11 @@ def front_deck(
 def _frame(box: _Box, titles: list[str]) -> list[pydeck.Layer]:
     """The floor, the grid on it and on the two far walls, the ticks and the titles."""
     x, y, z = _HALF.tolist()
-    corners = [[-x, y, z], [-x, y, -z], [-x, -y, -z], [x, -y, -z], [x, y, -z], [x, y, z]]
-    grid = list(pairwise(corners))
+    axes = list(pairwise([[-x, y, z], [-x, y, -z], [-x, -y, -z], [x, -y, -z]]))
+    grid = [
+        *pairwise([[-x, y, z], [x, y, z], [x, -y, z], [x, -y, -z], [x, y, -z], [-x, y, -z]]),
+        ([x, y, -z], [x, y, z]),
+    ]
     labels = []
     for axis in range(3):
         ticks = box.ticks(axis)
@@ -124,7 +127,7 @@ def _frame(box: _Box, titles: list[str]) -> list[pydeck.Layer]:
             else:
                 grid += [([-x - 4, y, at], [x, y, at]), ([x, y, at], [x, -y, at])]
                 labels.append(([-x - 8, y, at + 3], tick, "end"))
-    names = [([0, -y - 45, -z - 22], titles[0], "middle"), ([-x - 45, 0, -z - 22], titles[1], "middle")]
+    names = [([0, -y - 45, -z - 22], titles[0], "middle"), ([-x - 45, -15, -z - 36], titles[1], "middle")]
     names.append(([-x, y, z + 18], titles[2], "middle"))
     floor = [{"polygon": [[-x, -y, -z], [x, -y, -z], [x, y, -z], [-x, y, -z]]}]
     return [
@@ -137,8 +140,9 @@ def _frame(box: _Box, titles: list[str]) -> list[pydeck.Layer]:
             parameters=_ON_TOP,
         ),
         _lines("grid", grid, _rgb(GREY, 70), 1),
-        _texts("ticks", labels, 11, _rgb(GREY)),
-        _texts("titles", names, 13, _rgb(GREY), font_weight=700),
+        _lines("axes", axes, _rgb(GREY), 1.3),
+        _texts("ticks", labels, 12, _rgb(GREY)),
+        _texts("titles", names, 14, _rgb(GREY)),
     ]
 
 
@@ -195,8 +199,9 @@ def _texts(
         get_size=size,
         get_color=colour,
         character_set=String("auto"),
-        font_family=String("sans-serif"),
-        font_settings={"fontSize": 32},
+        font_family=String("Source Sans, sans-serif"),
+        font_weight=600,
+        font_settings={"fontSize": 2 * size},  # drawn at twice the size: larger letters turn faint when scaled down
         parameters=_ON_TOP,
         **more,
     )

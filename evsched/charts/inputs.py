@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.charts.drawing import Drawing, layers_of, remembered, source
-from evsched.charts.style import GREY, PLAN, PRICE, colour_by, currency_of
+from evsched.charts.style import GREY, LINED_UP, PLAN, PRICE, colour_by, currency_of
 from evsched.charts.time_axis import TimeAxis, stepped, with_times
 from evsched.model.problem import Problem
 
@@ -23,7 +23,8 @@ def price_chart(problem: Problem, height: int) -> Drawing:
 def _price_layers(time: TimeAxis, currency: str) -> Iterator[alt.Chart]:
     area = source("prices").mark_area(interpolate="step-after", color=PRICE, opacity=0.3, line={"color": PRICE})
     tips = [alt.Tooltip("time:N", title="Time"), alt.Tooltip("value:Q", title="Price", format=".4~f")]
-    yield area.encode(time.x(), alt.Y("value:Q", title=f"Price ({currency}/kWh)", stack=None), tooltip=tips)
+    y = alt.Y("value:Q", title=f"Price ({currency}/kWh)", axis=alt.Axis(**LINED_UP), stack=None)
+    yield area.encode(time.x(), y, tooltip=tips)
 
 
 def arrivals_chart(problem: Problem, height: int) -> Drawing:
@@ -41,7 +42,7 @@ def arrivals_chart(problem: Problem, height: int) -> Drawing:
 
 @remembered
 def _arrival_layers(time: TimeAxis) -> Iterator[alt.Chart]:
-    y = alt.Y("cars:Q", title="Cars", axis=alt.Axis(tickMinStep=1, format=",d"))
+    y = alt.Y("cars:Q", title="Cars", axis=alt.Axis(**LINED_UP, tickMinStep=1, format=",d"))
     tips = [alt.Tooltip("time:N", title="From"), alt.Tooltip("cars:Q", title="Cars")]
     bars = source("counts").mark_rect(opacity=0.65)
     yield bars.encode(time.x(), y, colour_by(_MOVES), x2="until", y2=alt.datum(0), tooltip=tips)

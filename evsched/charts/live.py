@@ -26,7 +26,7 @@ def replay_chart(replay: Replay, slots_played: int, height: int) -> Drawing:
     loads_kw = {name: load_kw(problem, replay.plans[name]) for name in _COLOURS}
     loads_kw["live"] = np.where(np.arange(clock.slots) < slots_played, loads_kw["live"], np.nan)
     curves = {STRATEGIES[name]: (loads_kw[name], colour) for name, colour in _COLOURS.items()}
-    now = Drawing(_now_layers(), {"now": {"hours": [clock.edges_h[slots_played]]}}, height)
+    now = Drawing(_now_layers(), {"now": {"hours": clock.edges_h[slots_played : clock.slots][:1]}}, height)
     return curves_chart(problem, curves, height) + now
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from evsched.analysis.tables import slot_table
 from evsched.charts.drawing import Drawing, Table, remembered, source
-from evsched.charts.style import GREY, PLAN, PRICE, STORAGE, UNCONTROLLED, colour_by, currency_of
+from evsched.charts.style import GREY, LINED_UP, PLAN, PRICE, STORAGE, UNCONTROLLED, colour_by, currency_of
 from evsched.charts.time_axis import TimeAxis, stepped, with_times
 from evsched.model.problem import Problem
 
@@ -42,10 +42,11 @@ def curves_chart(problem: Problem, curves: Mapping[str, tuple[np.ndarray, str]],
     limit_kw = np.where(problem.slot_limit_kw <= 2 * high_kw, problem.slot_limit_kw, np.nan)
     top_kw = low_kw + (np.nanmax([high_kw, *limit_kw]) - low_kw or 1) * 1.12  # room for the prices
     slots = {"hours": clock.edges_h[:-1], "until": clock.edges_h[1:], "price": problem.price}
+    base = "Base load" if problem.solar_kw is None or "Solar" in curves else "Base load, before solar"
     tables: dict[str, Table] = {
         "bands": _tariff_bands(problem),
         "extent": {"value": [low_kw, top_kw]},
-        "base": stepped(clock, {"Base load": problem.base_kw}),
+        "base": stepped(clock, {base: problem.base_kw}),
         "curves": stepped(clock, loads_kw),
         "slots": with_times(clock, slots | {f"load{row}": load_kw for row, load_kw in enumerate(every_kw)}),
     }
@@ -57,14 +58,14 @@ def curves_chart(problem: Problem, curves: Mapping[str, tuple[np.ndarray, str]],
             "value": [last_kw],
             "label": [f"Limit {last_kw:,.10g} kW"],
         }
-    colours = (("Base load", GREY), *((name, colour) for name, (_, colour) in curves.items()))
+    colours = ((base, GREY), *((name, colour) for name, (_, colour) in curves.items()))
     return Drawing(_curve_layers(TimeAxis.of(clock), colours, bool(limited)), tables, height)
 
 
 @remembered
 def _curve_layers(time: TimeAxis, colours: tuple[tuple[str, str], ...], limited: bool) -> Iterator[alt.Chart]:
     x, colour = time.x(), colour_by(dict(colours))
-    y = alt.Y("value:Q", title="Load (kW)", scale=alt.Scale(nice=False), stack=None)
+    y = alt.Y("value:Q", title="Load (kW)", scale=alt.Scale(nice=False), axis=alt.Axis(**LINED_UP), stack=None)
     shade = alt.Opacity("shade:Q", scale=None)
     yield source("bands").mark_rect(color=PRICE, aria=False).encode(x=x, x2=alt.X2("until"), opacity=shade)
     prices = source("bands").mark_text(y=8, color=GREY, fontSize=11)

@@ -28,6 +28,7 @@ STRATEGY_COLOURS = {
 }
 UNCONTROLLED = STRATEGY_COLOURS["uncontrolled"]
 TIGHT: dict[str, Any] = {"labelPadding": 4, "titlePadding": 5}  # Streamlit's theme leaves small charts little room
+LINED_UP: dict[str, Any] = {**TIGHT, "minExtent": 44}  # for y axes of charts that stand above each other
 
 
 def colour_by(colours: Mapping[str, str], *, legend: bool = True) -> alt.Color:

@@ -14,6 +14,7 @@ from evsched.cli.common import (
     progress_bar,
     scenario_from,
 )
+from evsched.words import counted
 
 if TYPE_CHECKING:
     from evsched.analysis.run import Run
@@ -71,7 +72,6 @@ def print_comparison(found: "Run", label: int) -> None:
     console().print(finding(problem, plan))
     print_table(["", "Uncontrolled", f"Plan {label}", "Change"], rows)
     console().print(saving_sentence(problem, plan))
-    console().print(
-        f"{len(problem.cars):,} car(s); {len(found.table)} plan(s) with hypervolume {found.hypervolume:.3f}."
-    )
+    cars, plans = counted(len(problem.cars), "car"), counted(len(found.table), "plan")
+    console().print(f"{cars}; {plans} with hypervolume {found.hypervolume:.3f}.")
     print_notes(found.notes)

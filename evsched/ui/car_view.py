@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from evsched.analysis.headline import short_sentence
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import car_charts, cars_a_row, cost_against_satisfaction, heat_map, storage_chart
 from evsched.charts.time_axis import clock_labels
@@ -51,19 +52,19 @@ def who_leaves_short(problem: Problem, plan: np.ndarray) -> None:
         st.success("Nobody: every car leaves with all that its driver wants.")
         return
     listed = f" The worst {_MOST_ROWS:,} are listed." if len(short) > _MOST_ROWS else ""
-    st.markdown(
-        f"**Who leaves short, and why** &nbsp; :gray[{len(short):,} of {len(problem.cars):,} get less than they want, "
-        f"and {short['below_minimum'].sum():,} less than they need.{listed}]"
-    )
+    st.markdown(f"**Who leaves short, and why** &nbsp; :gray[{short_sentence(problem, plan, short)}{listed}]")
     short = short.head(_MOST_ROWS)
     table = {
         "Car": short["id"],
         "Leaves": clock_labels(problem.clock, problem.cars.departure_h[short.index]),
-        "Short (kWh)": short["short_kwh"].round(1),
-        "Below need": short["below_minimum"],
+        "Short (kWh)": short["short_kwh"],
+        "Under its minimum": short["below_minimum"],
         "Why": short["reason"],
     }
-    st.dataframe({name: list(values) for name, values in table.items()}, hide_index=True, height=250)
+    tenths = {"Short (kWh)": st.column_config.NumberColumn(format="%.1f")}
+    st.dataframe(
+        {name: list(values) for name, values in table.items()}, hide_index=True, height=250, column_config=tenths
+    )
 
 
 def _choose(visitor: Visitor, point: dict[str, Any]) -> None:

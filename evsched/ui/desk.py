@@ -1,4 +1,4 @@
-"""A visitor's choices and keepsakes on the study pages. The scenario and the pick are the `Visitor`'s."""
+"""A visitor's choices and keepsakes on single pages. The scenario and the pick are the `Visitor`'s."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -29,6 +29,10 @@ class Desk:
     draw: int = 0
     ablation_seeds: int = ablation.SEEDS
     delay_h: float | None = None
+
+    export_zone: str | None = None
+    picked_weights: bool = False
+    surprises: dict[str, Any] = field(default_factory=dict)  # what the visitor has set; the rest follows the scenario
 
     pins: dict[str, Pin] = field(default_factory=dict)
     pin_name: str = ""

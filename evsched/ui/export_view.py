@@ -11,14 +11,13 @@ from evsched.errors import InputError
 from evsched.io import exports
 from evsched.io.containers import to_zip
 from evsched.io.saved import result_zip, scenario_zip
-from evsched.ui.fields import mirror
+from evsched.ui.desk import Desk
 from evsched.ui.fronts import Picked
 from evsched.ui.navigation import link_to
 from evsched.ui.notices import show_notes
 from evsched.ui.text import literal
 from evsched.ui.visitor import Visitor
 
-_ZONE = "export_timezone"
 _TYPES = {
     "html": "text/html",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -51,14 +50,13 @@ def for_people(picked: Picked) -> None:
     )
 
 
-def for_chargers(picked: Picked) -> None:
+def for_chargers(desk: Desk, picked: Picked) -> None:
     problem, zone = picked.run.problem, None
     st.markdown("**Send it to chargers**")
     st.caption("An OCPP `SetChargingProfile` request for each car, in whole watts, as one JSON file.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if problem.clock.start.tz is None:
-            zone = st.session_state.get(_ZONE)
-            choice = mirror("export:zone", zone, partial(st.session_state.__setitem__, _ZONE))
+            zone, choice = desk.export_zone, desk.bind("export_zone")
             st.selectbox("The site's time zone", _zones(), index=None, placeholder="Not set", width=220, **choice)
         buttons = st.container(horizontal=True, width="content")
     try:

@@ -38,11 +38,11 @@ def words(choice: Any) -> str:
     return _WORDS.get(choice) or str(choice).replace("_", " ").capitalize()
 
 
-def setting(visitor: Visitor, key: str, place: str = "form", label: str | None = None, **layout: Any) -> None:
+def setting(visitor: Visitor, key: str, place: str = "form", label: str | None = None) -> None:
     """The widget for one key. The same key on two pages needs two `place`s."""
     field, value = all_fields()[key], visitor.values[key]
     label, kind = label or field.title or key, kind_of(field)
-    common = {"help": literal(f"{field.description or ''} In a scenario file: {key}"), **layout}
+    common = {"help": literal(f"{field.description or ''} In a scenario file: {key}")}
 
     def bound(shown: Any, stored: Callable[[Any], Any] = lambda new: new) -> dict[str, Any]:
         return mirror(f"{place}:{key}", shown, lambda new: visitor.change({key: stored(new)})) | common
@@ -53,7 +53,7 @@ def setting(visitor: Visitor, key: str, place: str = "form", label: str | None =
         st.toggle(label, **bound(value))
     elif bounds := bounds_of(field):
         low, high = bounds[0], max(MAX_CARS, value) if key == "fleet.cars" else bounds[1]
-        step = 1 if kind is int else 0.05 if high <= 1 else 10.0 if (value or 0) >= 200 else 1.0
+        step = 1 if kind is int else _step(key, value or 0, high)
         required = NoneType not in get_args(field.annotation)
         empty: dict[str, Any] = {} if required else {"value": None, "placeholder": "None"}
         st.number_input(label, low, high, step=step, format="%d" if kind is int else "%g", **empty, **bound(value))
@@ -73,11 +73,17 @@ def setting(visitor: Visitor, key: str, place: str = "form", label: str | None =
         st.text_input(label, **bound(value or ""))
 
 
-def settings_grid(visitor: Visitor, keys: Iterable[str], columns: int = 2) -> None:
-    """The widgets for those of the keys that are in use."""
-    unused = visitor.unused_keys()
+def _step(key: str, value: float, high: float) -> float:
+    if key.endswith("_hours"):
+        return 0.25
+    return 0.05 if high <= 1 or 0 < value < 1 else 10.0 if value >= 200 else 1.0
+
+
+def settings_grid(visitor: Visitor, keys: Iterable[str]) -> None:
+    """The widgets for those of the keys that are in use, two to a row."""
+    unused = visitor.keys_without_effect()
     shown = [key for key in keys if key not in unused]
-    for first in range(0, len(shown), columns):
-        for column, key in zip(st.columns(columns, vertical_alignment="bottom"), shown[first:], strict=False):
+    for first in range(0, len(shown), 2):
+        for column, key in zip(st.columns(2, vertical_alignment="bottom"), shown[first:], strict=False):
             with column:
                 setting(visitor, key)

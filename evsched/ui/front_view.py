@@ -18,6 +18,9 @@ from evsched.ui.canvas import clickable_chart, clickable_deck
 from evsched.ui.fronts import Picked
 from evsched.ui.text import literal, swatch
 from evsched.ui.visitor import LAUNCHED, Visitor
+from evsched.words import counted
+
+_HYPERVOLUME = "The volume of outcomes that a front matches or beats on all three goals. More is better."
 
 
 def share_of_exact(run: Run, exact: Run) -> float:
@@ -37,10 +40,12 @@ def launched_status(visitor: Visitor, exact: Run) -> None:
                 again = partial(_launch_again, visitor, launched)
                 st.button("Run it again", on_click=again, type="tertiary", icon=":material/refresh:")
     elif launched and launched.method == "exact":
-        st.markdown(f"The exact front has {len(launched.table)} plan(s).")
+        st.markdown(f"The exact front has {counted(len(launched.table), 'plan')}.")
     elif launched and launched.method in METHODS:
         share = share_of_exact(launched, exact)
-        st.markdown(f"{name} reaches **{share:.0%}** of the exact front's hypervolume.")
+        st.markdown(
+            f"{name} reaches **{share:.0%}** of the exact front's hypervolume.", help=_HYPERVOLUME, width="content"
+        )
 
 
 def _launch_again(visitor: Visitor, run: Run) -> None:
@@ -77,7 +82,7 @@ class FrontView:
 
     def legend(self) -> str:
         if len(self.runs) == 1:
-            return "Each dot is a plan. Drag to rotate, click to pick."
+            return "Each dot is a plan: drag to rotate, click to pick. Uncontrolled is charging at once."
         dots = [swatch(cloud.colour, literal(cloud.name)) for cloud in map(run_cloud, self.runs)]
         return " &nbsp; ".join([*dots, "Drag to rotate, click to pick."])
 

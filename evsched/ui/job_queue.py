@@ -30,6 +30,10 @@ class Job:
     error: str | None = None
     wanted_at_s: float = field(default_factory=time.monotonic)
 
+    def wait_briefly(self) -> None:
+        """So that a quick job shows its outcome without a flash of progress."""
+        self.done.wait(0.7)
+
 
 class JobQueue:
     """First come, first served, `slots` jobs at a time. A job whose visitor has left is stopped."""

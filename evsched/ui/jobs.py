@@ -11,8 +11,6 @@ from evsched.solvers.watch import Step, Watch
 from evsched.ui.job_queue import QUEUE, Job
 from evsched.ui.text import literal
 
-COMPILING = "First start: compiling the solvers. This takes about 20 seconds, once."
-
 
 def start(jobs: dict[str, Job], name: str, label: str, work: Callable[[Watch], Any], inputs: Any = None) -> Job:
     """Queue `work` as `jobs[name]`, in place of the earlier job of that name. It must not call Streamlit."""

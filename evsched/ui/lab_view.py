@@ -16,6 +16,7 @@ from evsched.ui.desk import Desk
 from evsched.ui.fields import mirror
 from evsched.ui.reports import show_footer, show_table
 from evsched.ui.text import literal, swatch
+from evsched.words import counted
 
 _FRAME_S = 0.5
 _FILM_HEIGHT = 380
@@ -74,7 +75,7 @@ def _frame(film: Film, generation: int, exact: Run, pair: tuple[str, str]) -> No
     frame, reached = film.frames[generation], film.hypervolume[generation]
     archive = f", {len(frame.archive)} in the archive" if len(frame.archive) else ""
     st.container(key="finding").markdown(
-        f"Generation {generation}: {len(frame.population)} plans in {frame.ranks.max() + 1} rank(s){archive}. "
+        f"Generation {generation}: {len(frame.population)} plans in {counted(frame.ranks.max() + 1, 'rank')}{archive}. "
         f"The best reach {reached / exact.hypervolume:.0%} of the exact front's hypervolume."
     )
     ranks = [swatch(colour, name) for name, colour in RANK_COLOURS.items()]

@@ -8,68 +8,54 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from evsched.analysis.picking import Pick
-from evsched.errors import InputError
 from evsched.live.replay import EQUAL_WEIGHTS, weights_of_plan
 from evsched.live.surprises import Spell, Surprises
 from evsched.model.objectives import load_kw
 from evsched.model.problem import Problem
+from evsched.ui.desk import Desk, this_desk
 from evsched.ui.fields import mirror
-from evsched.ui.fronts import exact_run
+from evsched.ui.fronts import exact_run, picked_plan
 from evsched.ui.visitor import Visitor
 
-_WEIGHTS = {False: "Equal weights", True: "The picked plan's weights"}
+_WEIGHTS = {False: "Equally", True: "As the picked plan does"}
 _SPELL_H = 2
 
 
-def _choices() -> dict[str, Any]:
-    """What the visitor has set. The rest follows the scenario."""
-    return st.session_state.setdefault("live_choices", {})
+def _bind(name: str, default: Any) -> dict[str, Any]:
+    chosen = this_desk().surprises
+    return mirror(f"live:{name}", chosen.get(name, default), partial(chosen.__setitem__, name))
 
 
-def bind(name: str, default: Any) -> dict[str, Any]:
-    return mirror(f"live:{name}", _choices().get(name, default), partial(_choices().__setitem__, name))
-
-
-def weights_switch() -> bool:
-    """Whether the controller is to use the picked plan's weights."""
-    return bool(
-        st.segmented_control(
-            "The controller's weights",
-            list(_WEIGHTS),
-            format_func=_WEIGHTS.__getitem__,
-            required=True,
-            label_visibility="collapsed",
-            **bind("picked_weights", False),
-        )
+def weights_switch(desk: Desk) -> None:
+    st.segmented_control(
+        "The controller weighs the three goals",
+        list(_WEIGHTS),
+        format_func=_WEIGHTS.__getitem__,
+        required=True,
+        **desk.bind("picked_weights"),
     )
 
 
-def controller_weights(visitor: Visitor, picked_weights: bool) -> tuple[float, ...]:
+def controller_weights(visitor: Visitor, desk: Desk) -> tuple[float, ...]:
     """Only an exact front has weights, so the pick is read on that one."""
-    if not picked_weights:
+    if not desk.picked_weights:
         return EQUAL_WEIGHTS
-    run = exact_run(visitor)
-    try:
-        label = visitor.pick.on(run)
-    except InputError:
-        label = Pick(visitor.pick.name).on(run)
-        st.caption(f"No plan is within the pick's limits, so these are the weights of the {visitor.pick.name} plan.")
-    return weights_of_plan(run.table, label)
+    picked = picked_plan(visitor, exact_run(visitor))
+    return weights_of_plan(picked.run.table, picked.label)
 
 
 def surprises_form(problem: Problem) -> Surprises:
     early, base, spike, cut = (column.container(gap="xsmall") for column in st.columns([4, 4, 5, 5], border=True))
     early_share = early_hours = base_error = 0.0
     with early:
-        if st.toggle("Drivers leave early", help="They give no warning.", **bind("early", False)):
+        if st.toggle("Drivers leave early", help="They give no warning.", **_bind("early", False)):
             share, hours = st.columns(2, gap="xsmall")
-            early_share = share.number_input("Share (%)", 0, 100, step=5, **bind("early_percent", 20)) / 100
-            early_hours = hours.number_input("Hours", 0.0, 168.0, step=0.5, format="%g", **bind("early_hours", 2.0))
+            early_share = share.number_input("Share (%)", 0, 100, step=5, **_bind("early_percent", 20)) / 100
+            early_hours = hours.number_input("Hours", 0.0, 168.0, step=0.5, format="%g", **_bind("early_hours", 2.0))
     with base:
-        if st.toggle("Wrong forecast", help="Of the base load, all day.", **bind("base", False)):
+        if st.toggle("Wrong forecast", help="Of the base load, all day.", **_bind("base", False)):
             base_error = (
-                st.number_input("Base load is higher by (%)", -100, 200, step=5, **bind("base_percent", 10)) / 100
+                st.number_input("Base load is higher by (%)", -100, 200, step=5, **_bind("base_percent", 10)) / 100
             )
 
     # By default, a spell falls where most cars are plugged in.
@@ -91,10 +77,10 @@ def surprises_form(problem: Problem) -> Surprises:
 def _spell(
     name: str, label: str, meaning: str, times: list[time], number: Callable[..., float], default: float
 ) -> Spell | None:
-    if not st.toggle(label, help=f"{meaning} The controller learns of it as it happens.", **bind(name, False)):
+    if not st.toggle(label, help=f"{meaning} The controller learns of it as it happens.", **_bind(name, False)):
         return None
     first, last, value = st.columns(3, gap="xsmall")
-    start = first.time_input("From", **bind(f"{name}_from", times[0]))
-    end = last.time_input("To", **bind(f"{name}_to", times[1]))
+    start = first.time_input("From", **_bind(f"{name}_from", times[0]))
+    end = last.time_input("To", **_bind(f"{name}_to", times[1]))
     with value:
-        return Spell(f"{start:%H:%M}", f"{end:%H:%M}", number(**bind(f"{name}_value", default)))
+        return Spell(f"{start:%H:%M}", f"{end:%H:%M}", number(**_bind(f"{name}_value", default)))

@@ -27,7 +27,7 @@ def played_day(visitor: Visitor, surprises: Surprises, shares: tuple[float, ...]
     job = visitor.jobs.get(_JOB)
     if job is None or job.inputs != inputs:
         job = jobs.start(visitor.jobs, _JOB, "Playing the day", partial(replay_day, *inputs), inputs)
-        job.done.wait(0.7)
+        job.wait_briefly()
     ended = job.done.is_set()
     if jobs.follow(job):
         return job.outcome
@@ -46,7 +46,7 @@ def played_day(visitor: Visitor, surprises: Surprises, shares: tuple[float, ...]
 def show_replay(visitor: Visitor, replay: Replay) -> None:
     st.container(key="finding").markdown(literal(replay.finding))
     row = st.container(horizontal=True)
-    with row.container(width=750, gap=None):  # fixed widths, so that the table goes below on a narrow screen
+    with row.container(gap=None, key="timeline"):  # it has a least width, so on a narrow screen the table goes below
         _timeline(replay)
     with row.container(width=600):
         table = comparison_text(replay)

@@ -38,6 +38,7 @@ def link_to(stem: str, label: str) -> None:
 def run_current_page() -> None:
     current = _navigation()
     st.set_page_config(f"{current.title} · evsched", BUNDLE_ROOT / "data" / "icon.svg", layout="wide")
+    st.logo(BUNDLE_ROOT / "data" / "logo.svg")
     st.html(BUNDLE_ROOT / "data" / "dashboard.css")
     st.session_state[_ROUTED] = True
     try:
@@ -46,8 +47,8 @@ def run_current_page() -> None:
         st.session_state[_ROUTED] = False
 
 
-def open_page(title: str | None = None, lead: str | None = None, *, show_error: bool = True) -> "Visitor":
-    """The first call of every page. Returns the visitor's state, and says so if its inputs are not valid."""
+def open_page(title: str | None = None, lead: str | None = None, *, notices: bool = True) -> "Visitor":
+    """The first call of every page. Without `notices`, the page calls `show_notices` where it wants them."""
     if not st.session_state.get(_ROUTED):
         # On a cold server, a deep link runs the page without app.py. Declaring the navigation mends that.
         _navigation()
@@ -56,12 +57,12 @@ def open_page(title: str | None = None, lead: str | None = None, *, show_error: 
         st.subheader(title, anchor=False)
     if lead:
         st.caption(lead)
-    from evsched.ui.notices import show_input_error
+    from evsched.ui.notices import show_notices
     from evsched.ui.visitor import this_visitor
 
     visitor = this_visitor()
-    if show_error:
-        show_input_error(visitor)
+    if notices:
+        show_notices(visitor)
     return visitor
 
 

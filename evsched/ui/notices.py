@@ -8,7 +8,8 @@ from evsched.ui.text import literal
 from evsched.ui.visitor import Visitor
 
 
-def show_input_error(visitor: Visitor) -> None:
+def show_notices(visitor: Visitor) -> None:
+    """What is wrong with the visitor's inputs, or with their front."""
     # Always one container, so that the widgets below keep their place, and their focus, when a message comes or goes.
     with st.container():
         if visitor.message:

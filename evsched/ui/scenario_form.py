@@ -1,7 +1,6 @@
 """The Scenario page's forms, a tab each."""
 
 from datetime import datetime
-from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -16,20 +15,22 @@ from evsched.ui.visitor import Visitor
 
 # Rows of the form. Keys that are not in use drop out.
 _FLEET = [
-    [f"fleet.{name}" for name in row.split()]
-    for row in (
-        "cars max_kw seed",
-        "arrival_mean arrival_sd_hours arrival_shape",
-        "stay_min_hours stay_max_hours departure_mean departure_sd_hours",
-        "capacity_min_kwh capacity_max_kwh energy_mean_kwh energy_sd_kwh",
-        "soc_arrival_min soc_arrival_max",
-        "soc_min soc_wanted min_share",
-    )
+    ["fleet.cars", "fleet.max_kw"],
+    ["fleet.arrival_mean", "fleet.arrival_sd_hours"],
+    ["fleet.stay_min_hours", "fleet.stay_max_hours", "fleet.departure_mean", "fleet.departure_sd_hours"],
+    ["fleet.capacity_min_kwh", "fleet.capacity_max_kwh", "fleet.energy_mean_kwh", "fleet.energy_sd_kwh"],
+    ["fleet.soc_arrival_min", "fleet.soc_arrival_max"],
+    ["fleet.soc_min", "fleet.soc_wanted", "fleet.min_share"],
 ]
-_FLEET[-1].append("satisfaction.wait_weight")
-_RARE_FLEET = ["fleet.leaving", "fleet.demand", "fleet.efficiency"]
-_FOR_BATTERIES = {"fleet.soc_min", "fleet.soc_wanted", "fleet.efficiency"}
-_SITE = ["site.shape", "site.peak_kw", "site.valley_kw", "site.limit_kw"]
+_RARE_FLEET = [
+    "satisfaction.wait_weight",
+    "fleet.seed",
+    "fleet.arrival_shape",
+    "fleet.leaving",
+    "fleet.demand",
+    "fleet.efficiency",
+]
+_SITE = ["site.limit_kw", "site.shape", "site.peak_kw", "site.valley_kw"]
 _SITE_OPTIONS = {
     "solar": "Rooftop solar",
     "storage": "Stationary storage",
@@ -38,7 +39,7 @@ _SITE_OPTIONS = {
 }
 
 
-def preset_box(visitor: Visitor, place: str, **layout: Any) -> None:
+def preset_box(visitor: Visitor, place: str) -> None:
     def choose(name: str | None) -> None:
         if name:
             visitor.use_preset(name)
@@ -50,7 +51,8 @@ def preset_box(visitor: Visitor, place: str, **layout: Any) -> None:
         format_func=lambda name: words(name.replace("-", " ")),
         placeholder="Your own",
         help="Choosing one replaces all inputs.",
-        **mirror(f"{place}:preset", visitor.preset, choose) | layout,
+        width=170,
+        **mirror(f"{place}:preset", visitor.preset, choose),
     )
 
 
@@ -59,15 +61,11 @@ def fleet_form(visitor: Visitor) -> None:
         "Use your own charging log", icon=":material/upload:", expanded=bool(visitor.values["fleet.sessions"])
     ):
         log_panel(visitor)
-    log = visitor.scenario.tables.get("fleet.sessions")
-    idle = set() if log is None else {"fleet.min_share"} if "soc_arrival" in log else _FOR_BATTERIES
     for row in _FLEET:
-        settings_grid(visitor, [key for key in row if key not in idle], 3)
+        settings_grid(visitor, row)
     setting(visitor, "fleet.fill_up")
-    rare = [key for key in _RARE_FLEET if key not in idle | visitor.unused_keys()]
-    if rare:
-        with st.expander("More"):
-            settings_grid(visitor, rare, 3)
+    with st.expander("More"):
+        settings_grid(visitor, _RARE_FLEET)
 
 
 def tariff_form(visitor: Visitor) -> None:

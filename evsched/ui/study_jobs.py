@@ -59,14 +59,14 @@ class StudyJob(Generic[Found]):
                     raise
                 return None
 
-        jobs.start(self.visitor.jobs, self.name, self.label, run, self.inputs).done.wait(0.7)
+        jobs.start(self.visitor.jobs, self.name, self.label, run, self.inputs).wait_briefly()
 
     def keep_up(self) -> None:
         """Start unasked when the inputs are new, unless the study is a large one."""
         if not self.is_current:
             self.start(asked=False)
 
-    def follow(self, button: str, why: str = "This takes a while, so it waits for you.") -> Found | None:
+    def follow(self, button: str, why: str) -> Found | None:
         """The outcome for today's inputs. Until there is one: progress, or the button that starts or resumes it."""
         job = self.visitor.jobs.get(self.name)
         # Always one container, so that what is below keeps its place and its state.

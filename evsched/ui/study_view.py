@@ -27,7 +27,7 @@ _MOST_FLEETS = 1000
 def sweep_study(visitor: Visitor, desk: Desk) -> None:
     study = StudyJob(visitor, "sweep", "Sweep", _sweep_form(visitor, desk))
     study.keep_up()
-    if found := study.follow("Run the sweep"):
+    if found := study.follow("Run the sweep", "This plans every fleet at every step, which takes a while here."):
         _show_sweep(visitor, desk, found)
 
 
@@ -51,7 +51,7 @@ def _sweep_form(visitor: Visitor, desk: Desk) -> partial[Sweep]:
         st.number_input("To", step=step, format="%g", width=130, **desk.bind("end", end))
         st.number_input("Steps", 2, _MOST_STEPS, width=130, **desk.bind("steps"))
         st.number_input("Random fleets", 1, _MOST_FLEETS, width=130, **desk.bind("sweep_fleets"))
-        with st.popover("Plan", icon=":material/tune:"):
+        with st.popover("Which plan", icon=":material/tune:"):
             st.selectbox("Pick", NAMES, format_func=str.capitalize, **desk.bind("pick"))
             methods = [method for method in METHODS if method != "uncontrolled"]
             st.selectbox("Method", methods, format_func=method_label, **desk.bind("method"))
@@ -94,7 +94,9 @@ def capacity_study(visitor: Visitor, desk: Desk) -> None:
     work = partial(hosting_capacity, limit_kw=limit_kw, fleets=desk.capacity_fleets, most_cars=most_cars)
     study = StudyJob(visitor, "capacity", "Random fleets", work)
     study.keep_up()
-    if found := study.follow("Count the cars"):
+    if found := study.follow(
+        "Count the cars", "This grows each fleet until it no longer fits, which takes a while here."
+    ):
         report = found.report()
         st.container(key="finding").markdown(literal(report.findings[0]))
         show_chart(capacity_chart(found, height=320))

@@ -17,6 +17,7 @@ from evsched.model.reading import NO_COLUMN
 from evsched.ui.fields import mirror
 from evsched.ui.text import literal
 from evsched.ui.visitor import Visitor
+from evsched.words import counted
 
 _MOST_SKIPPED_SHOWN = 1000
 
@@ -78,7 +79,7 @@ def file_panel(
         change(forgotten | {key: name})
 
     if not visitor.values[key]:
-        take_upload(f"{all_fields()[key].title} (CSV, TSV, Excel or JSON)", f"upload:{key}", uploaded)
+        take_upload(f"{all_fields()[key].title} (CSV, Excel, ODS or JSON)", f"upload:{key}", uploaded)
         with st.container(horizontal=True):
             for label, name in templates.items():
                 data = (DATA / "templates" / name).read_bytes()
@@ -107,9 +108,9 @@ def _option_keys(key: str) -> dict[str, str]:
 
 def _what_was_read(reading: Reading, options: Mapping[str, str]) -> None:
     parts = [f"{all_fields()[options[name]].title}: {value}" for name, value in reading.recognised.items()]
-    st.caption(literal(f"{len(reading.table):,} usable rows. " + " · ".join(parts)))
+    st.caption(literal(f"{counted(len(reading.table), 'usable row')}. " + " · ".join(parts)))
     if len(reading.skipped):
-        with st.expander(f"{len(reading.skipped):,} unusable row(s), skipped"):
+        with st.expander(f"{counted(len(reading.skipped), 'unusable row')}, skipped"):
             st.dataframe(reading.skipped.head(_MOST_SKIPPED_SHOWN), hide_index=True, height=200)
             if len(reading.skipped) > _MOST_SKIPPED_SHOWN:
                 st.caption(f"The first {_MOST_SKIPPED_SHOWN:,}.")

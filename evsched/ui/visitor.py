@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from evsched.analysis.picking import Pick, clicked
-from evsched.analysis.run import Run, run_method
+from evsched.analysis.run import Run, solve
 from evsched.errors import InputError
 from evsched.io.links import Link, from_query, to_query
 from evsched.io.scenario_file import READERS, assemble, load_preset
@@ -22,7 +22,8 @@ from evsched.ui.job_queue import Job
 
 MAX_CARS = 10_000
 MAX_CELLS = 1_000_000
-LAUNCHED = "launched"
+EXACT, LAUNCHED = "exact", "launched"  # names in `Visitor.jobs`
+_FOR_BATTERIES = {"fleet.soc_min", "fleet.soc_wanted", "fleet.efficiency"}
 
 
 class Launch(NamedTuple):
@@ -98,6 +99,12 @@ class Visitor:
         }
         return keys.unused_keys(Settings.model_construct(**sections))
 
+    def keys_without_effect(self) -> set[str]:
+        """Also those that a log makes idle: it gives either batteries or energies, which have their own minimums."""
+        log = self.scenario.tables.get("fleet.sessions")
+        idle = set() if log is None else {"fleet.min_share"} if "soc_arrival" in log else _FOR_BATTERIES
+        return self.unused_keys() | idle
+
     def matches(self, scenario: Scenario) -> bool:
         """Whether a scenario poses today's problem. The algorithm's parameters do not change that."""
         ours, theirs = (each.settings.model_dump(exclude={"algorithm"}) for each in (self.scenario, scenario))
@@ -109,12 +116,11 @@ class Visitor:
 
     def forget_exact(self) -> None:
         self.exact, self.exact_stopped = None, False
-        self.jobs.pop("exact", None)
+        self.jobs.pop(EXACT, None)
 
     def launch(self) -> None:
-        scenario, method, seed = self.scenario, self.method, self.seed
-        label = find_method(method).label
-        jobs.start(self.jobs, LAUNCHED, label, partial(run_method, scenario, method, seed), Launch(scenario, method))
+        work = partial(solve, self.scenario, self.problem, self.method, self.seed)
+        jobs.start(self.jobs, LAUNCHED, find_method(self.method).label, work, Launch(self.scenario, self.method))
 
     def collect(self) -> None:
         """Take over a launched run that has ended."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import evsched
-from evsched.analysis.headline import finding, next_step_sentence, saving
+from evsched.analysis.headline import finding, next_step_sentence, saving, short_sentence
 from evsched.analysis.picking import Pick, clicked
 from evsched.analysis.run import run_method
 from evsched.analysis.tables import WHY_SHORT, short_cars, storage_soc
@@ -11,6 +11,9 @@ from tests.support.scenarios import problem_of, scenario_of
 TWO_PRICES = [{"from": "12:00", "to": "13:00", "price": 3}, {"from": "13:00", "to": "12:00", "price": 1}]
 ONE_CAR = {"tariff.bands": TWO_PRICES, "horizon.step_minutes": 60, "fleet.max_kw": 10}
 LOG = "arrival,departure,energy_kwh\n2026-01-14 12:00,2026-01-14 14:00,10\n"
+BATTERIES = "arrival,departure,capacity_kwh,soc_arrival\n" + "".join(
+    f"2026-01-14 12:00,2026-01-14 13:00,{capacity_kwh},0.5\n" for capacity_kwh in (100, 20, 20)
+)
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +42,17 @@ def test_a_saving_is_split_into_energy_shifted_and_not_delivered():
     found = saving(problem, plan)
     assert (found.shifted, found.not_delivered, found.not_delivered_kwh) == pytest.approx((16, 6, 2))
     assert "cuts the peak from 10 to 8 kW, cuts the bill from 30.00 to 8.00 EUR a car" in finding(problem, plan)
-    assert "80.0% of the energy" in finding(problem, plan)
+    assert "80.0% as much energy" in finding(problem, plan)
     assert short_cars(problem, plan)["reason"].tolist() == [WHY_SHORT["trade"]]
+
+
+def test_a_minimum_out_of_reach_is_told_apart_from_one_that_the_plan_misses():
+    problem = problem_of(ONE_CAR | {"fleet.soc_min": 0.9}, sessions=BATTERIES)
+    plan = np.array([10.0, 5.0, 10.0])
+    assert short_sentence(problem, plan, short_cars(problem, plan)) == (
+        "2 cars get less than wanted, out of 3. Minimums missed though within reach: 1. "
+        "For 1, even the minimum is out of reach."
+    )
 
 
 def test_the_storage_loses_energy_each_way():

@@ -149,12 +149,12 @@ def test_a_long_log_is_uploaded_a_day_picked_and_the_report_downloaded(page, ser
     page.goto(f"{server}/scenario")
     page.get_by_text("Use your own charging log").click()
     page.locator("input[type=file]").first.set_input_files(log)
-    expect(page.get_by_text("5 car(s) want")).to_be_visible()  # the busiest day
+    expect(page.get_by_text("5 cars want")).to_be_visible()  # the busiest day
     expect(page.get_by_text("Arrival column: Beginn")).to_be_visible()
-    expect(page.get_by_text("1 unusable row(s), skipped")).to_be_visible()
+    expect(page.get_by_text("1 unusable row, skipped")).to_be_visible()
     settle(page)
     page.locator("path[aria-label*='2025-03-14']").click()
-    expect(page.get_by_text("4 car(s) want 58 kWh")).to_be_visible()
+    expect(page.get_by_text("4 cars want 58 kWh")).to_be_visible()
 
     visit(page, "Export")
     with page.expect_download() as download:

@@ -16,7 +16,7 @@ def test_surprises_and_the_pick_reach_the_comparison():
 
     finish(app.toggle("live:cut").set_value(False).run())
     visitor_of(app).pick = Pick("happiest")
-    finish(app.segmented_control("live:picked_weights").set_value(True).run())
+    finish(app.segmented_control("desk:picked_weights").set_value(True).run())
     satisfaction = app.dataframe[0].value.loc["Satisfaction"]
     assert satisfaction["Live control"] == satisfaction["Uncontrolled"] != calm.loc["Satisfaction", "Live control"]
 

@@ -65,7 +65,7 @@ def test_genetic_rows_come_on_request_and_go_when_the_inputs_change():
 
 def test_the_lab_scrubs_plays_and_follows_its_switches():
     app = open_app("lab", SMALL)
-    assert re.search(r"Generation 0: 12 plans in \d+ rank\(s\), \d+ in the archive", text_of(app.markdown))
+    assert re.search(r"Generation 0: 12 plans in \d+ ranks, \d+ in the archive", text_of(app.markdown))
     enter(app, "select_slider", "Generation", 4)
     assert "Generation 4:" in text_of(app.markdown)
     labelled(app.button, "Play").click().run()

@@ -8,7 +8,7 @@ from importlib.resources import files
 import numpy as np
 
 from evsched import __version__
-from evsched.analysis.headline import finding, next_step_sentence, saving
+from evsched.analysis.headline import finding, next_step_sentence, saving, short_sentence
 from evsched.analysis.run import Run
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import cars_a_row, heat_map
@@ -20,6 +20,7 @@ from evsched.io.exports.svg import to_svg
 from evsched.io.exports.wording import assumptions, period, which_plan
 from evsched.model.feasibility import overload_kw, shortfall_kwh
 from evsched.model.problem import Problem
+from evsched.words import counted
 
 _WIDTH = 756
 _CARDS = ("peak_kw", "cost_per_car", "energy_kwh", "satisfaction", "solar_share")
@@ -64,7 +65,7 @@ def report(run: Run, label: int) -> bytes:
         _section("Notes", f"<ul>{notes}</ul>") if notes else "",
     ]
     return _PAGE.format(
-        title=f"Charging plan for {cars:,} car{'s' * (cars > 1)}",
+        title=f"Charging plan for {counted(cars, 'car')}",
         style=(files(__package__) / "report.css").read_text("utf-8"),
         body="\n".join(body),
         version=__version__,
@@ -79,7 +80,7 @@ def _warnings(problem: Problem, plan: np.ndarray) -> Iterable[str]:
         yield f"The load is over the site limit for {hours:g} h, by up to {over_kw.max():,.1f} kW."
     if short_kwh.any():
         yield (
-            f"{(short_kwh > 0).sum():,} car(s) miss the minimum that their stay would allow, "
+            f"{counted((short_kwh > 0).sum(), 'car misses', 'cars miss')} a minimum that the stay would allow, "
             f"by {short_kwh.sum():,.1f} kWh in all."
         )
 
@@ -136,14 +137,12 @@ def _choice(run: Run, label: int) -> str:
 
 
 def _drivers(problem: Problem, plan: np.ndarray) -> str:
-    short, cars = short_cars(problem, plan), len(problem.cars)
+    short = short_cars(problem, plan)
     reasons = [
         [reason, f"{len(group):,}", f"{group['short_kwh'].sum():,.1f}", f"{group['short_kwh'].max():,.1f}"]
         for reason, group in short.groupby("reason", sort=False)
     ]
-    words = f"{cars - len(short):,} of {cars:,} cars leave with all the energy that their drivers want."
-    if below := short["below_minimum"].sum():
-        words += f" {below:,} get less than their minimum."
+    words = short_sentence(problem, plan, short) if reasons else "Every car leaves with all that its driver wants."
     header = ["The main reason for getting less", "Cars", "Short in all (kWh)", "At most (kWh)"]
     table = _table(reasons, header) if reasons else ""
     each = "a car" if cars_a_row(problem) == 1 else f"the average of {cars_a_row(problem):,} cars"

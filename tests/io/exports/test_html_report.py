@@ -78,7 +78,7 @@ def test_users_text_stays_text(currency):
 
 
 @pytest.mark.parametrize(
-    ("method", "warning"), [("uncontrolled", "The load is over the site limit for"), ("exact", "miss the minimum")]
+    ("method", "warning"), [("uncontrolled", "The load is over the site limit for"), ("exact", "miss a minimum")]
 )
 def test_a_broken_limit_or_a_missed_minimum_is_said_before_the_figures(method, warning):
     run = run_method(evsched.load_scenario("community", {"fleet.cars": 10, "site.limit_kw": 500}), method)

@@ -15,6 +15,7 @@ from evsched.solvers.genetic.variants import Variant, require_memory
 from evsched.solvers.methods import METHODS, method_label, unsupported
 from evsched.ui.canvas import show_chart
 from evsched.ui.fields import mirror, settings_grid
+from evsched.ui.navigation import link_to
 from evsched.ui.text import literal
 from evsched.ui.visitor import Visitor
 
@@ -25,24 +26,29 @@ def launch_form(visitor: Visitor) -> None:
     choice = mirror("launch:method", visitor.method, partial(setattr, visitor, "method"))
     st.selectbox("Method", list(METHODS), format_func=method_label, **choice)
     st.caption(METHODS[visitor.method].description)
-    variant = METHODS[visitor.method].search
-    refusal = unsupported(visitor.problem, visitor.method)
-    if isinstance(variant, Variant):
-        sizes = ["population", "generations", *(["archive"] if variant.archive else [])]
-        settings_grid(visitor, [f"algorithm.{name}" for name in sizes])
-        seed = mirror("launch:seed", visitor.seed, partial(setattr, visitor, "seed"))
-        st.number_input("Seed", 0, 10**9 - 1, help="The same seed gives the same run.", **seed)
-        with st.expander("Crossover and mutation"):
-            rates = _ADAPTIVE if variant.adaptive_rates else ["crossover", "mutation"]
-            settings_grid(visitor, [f"algorithm.{name}" for name in ["crossover_index", "mutation_index", *rates]])
+    if refusal := unsupported(visitor.problem, visitor.method):
+        st.warning(literal(refusal))
+        link_to("scenario", "Change the scenario")
+        return
+    blocked = bool(visitor.error)
+    if isinstance(variant := METHODS[visitor.method].search, Variant):
+        _parameters(visitor, variant)
         try:
             require_memory(visitor.problem)
         except InputError as error:
-            refusal = str(error)
-    if refusal:
-        st.warning(literal(refusal))
-    blocked = bool(refusal or visitor.error)
+            st.warning(literal(str(error)))
+            blocked = True
     st.button("Launch", type="primary", icon=":material/play_arrow:", on_click=visitor.launch, disabled=blocked)
+
+
+def _parameters(visitor: Visitor, variant: Variant) -> None:
+    settings_grid(visitor, ["algorithm.population", "algorithm.generations"])
+    seed = mirror("launch:seed", visitor.seed, partial(setattr, visitor, "seed"))
+    st.number_input("Seed", 0, 10**9 - 1, help="The same seed gives the same run.", **seed)
+    with st.expander("Crossover, mutation and archive" if variant.archive else "Crossover and mutation"):
+        rates = _ADAPTIVE if variant.adaptive_rates else ["crossover", "mutation"]
+        names = ["crossover_index", "mutation_index", *rates, *["archive"] * variant.archive]
+        settings_grid(visitor, [f"algorithm.{name}" for name in names])
 
 
 def fronts_side_by_side(exact: Run, method: str | None, objectives: np.ndarray | None) -> None:
@@ -54,6 +60,7 @@ def fronts_side_by_side(exact: Run, method: str | None, objectives: np.ndarray |
         show_chart(
             front_chart(exact.problem, clouds, pair, 330, uncontrolled=uncontrolled_point(exact), legend=True), column
         )
+    st.caption("Each dot is a plan; up and to the left is better. The diamond is uncontrolled charging.")
 
 
 def convergence(run: Run, exact: Run) -> None:

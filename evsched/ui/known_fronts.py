@@ -1,0 +1,43 @@
+"""Exact fronts that this server has already found. A class opens the same scenarios, and a planner goes back to one."""
+
+import threading
+from dataclasses import replace
+
+from cachetools import LRUCache
+
+from evsched.analysis.run import Run, solve
+from evsched.model.problem import Problem
+from evsched.model.scenario import Scenario
+from evsched.solvers.watch import Watch
+
+_MOST_BYTES = 60e6
+
+
+def _size_bytes(run: Run) -> int:
+    # The problem's own arrays come to about as much as 20 plans, and its settings and tables to 100 kB.
+    return (len(run.front.plans) + 20) * run.problem.cells * 8 + 100_000
+
+
+_RUNS: LRUCache = LRUCache(_MOST_BYTES, _size_bytes)
+_LOCK = threading.Lock()
+
+
+def known_front(scenario: Scenario) -> Run | None:
+    with _LOCK:
+        run = _RUNS.get(_key(scenario))
+    return run and replace(run, scenario=scenario)
+
+
+def find_front(scenario: Scenario, problem: Problem, watch: Watch) -> Run:
+    """Nothing made from a visitor's files is kept, and neither is a front that was stopped early."""
+    if run := known_front(scenario):
+        return run
+    run = solve(scenario, problem, "exact", 0, watch)
+    if not scenario.files and not watch.stop.is_set() and _size_bytes(run) <= _MOST_BYTES / 2:
+        with _LOCK:
+            _RUNS[_key(scenario)] = run
+    return run
+
+
+def _key(scenario: Scenario) -> str:
+    return scenario.settings.model_dump_json(exclude={"algorithm"})
