@@ -15,9 +15,13 @@ class Scale:
     ideal: np.ndarray
     nadir: np.ndarray
 
+    @property
+    def span(self) -> np.ndarray:
+        return self.nadir - self.ideal
+
     def scaled(self, objectives: np.ndarray) -> np.ndarray:
         """0 at the ideal and 1 at the nadir. An objective with no range scales to 0."""
-        span = self.nadir - self.ideal
+        span = self.span
         return (objectives - self.ideal) * np.divide(1, span, out=np.zeros(len(span)), where=span > 0)
 
     def hypervolume(self, objectives: np.ndarray) -> float:

@@ -1,12 +1,37 @@
-"""One point's contribution to the hypervolume.
+"""One point's contribution to the hypervolume, and thinning a front by it.
 
 moocore computes all contributions at once. Greedy loops need one at a time, hundreds of times, from inside a kernel.
 """
 
 import numpy as np
 
-from evsched.solvers.kernel import kernel
+from evsched.solvers.kernel import HUGE, kernel
 from evsched.solvers.scale import REFERENCE
+
+
+def thin_by_volume(points: np.ndarray, size: int, keep_first: int = 0) -> np.ndarray:
+    """The `size` rows of the scaled `points` that remain once the least contributor is dropped, again and again."""
+    order = np.argsort(points[:, 2], kind="stable")
+    return np.sort(order[_thin(points[order], size, order < keep_first)])
+
+
+@kernel
+def _thin(points: np.ndarray, size: int, protected: np.ndarray) -> np.ndarray:
+    """Dropping a point only raises the others' contributions, so just the least needs measuring again."""
+    count = len(points)
+    volumes, stairs = np.empty(count), np.empty((count + 2, 2))
+    for row in range(count):
+        volumes[row] = HUGE / 2 if protected[row] else 0.0
+    for _ in range(count - size):
+        while True:
+            least = volumes.argmin()
+            x, points[least, 0] = points[least, 0], HUGE  # out of the way
+            volumes[least] = volume_gain(points, count, x, points[least, 1], points[least, 2], stairs)
+            if volumes.argmin() == least:
+                volumes[least] = HUGE
+                break
+            points[least, 0] = x
+    return volumes < HUGE
 
 
 @kernel

@@ -26,10 +26,18 @@ class Extremes:
 
     def weights(self, scaled_weights: np.ndarray) -> np.ndarray:
         """Weights on the objectives in their own units, from weights on the scaled ones. None is ever zero."""
-        span = self.scale.nadir - self.scale.ideal
+        span = self.scale.span
         shares = np.maximum(scaled_weights, 1e-9) * (span > 0)
         shares = shares / shares.sum() if shares.any() else shares
         return np.where(span > 0, shares / np.where(span > 0, span, 1), TIE_BREAK / self.size)
+
+    def on_the_scale(self) -> list[Optimum]:
+        """The optima with weights that add up to 1 on the scaled objectives, and with their gaps on that scale."""
+        totals = [optimum.weights @ self.scale.span or 1.0 for optimum in self.optima]
+        return [
+            Optimum(plan, weights / total, objectives, gap / total, limit_price / total)
+            for (plan, weights, objectives, gap, limit_price), total in zip(self.optima, totals, strict=True)
+        ]
 
 
 def objective_sizes(problem: Problem) -> np.ndarray:

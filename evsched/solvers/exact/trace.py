@@ -1,17 +1,19 @@
 """Tracing the front: from the three extremes, solve between neighbours until there are enough plans."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import moocore
 import numpy as np
 
 from evsched.model.problem import Problem
 from evsched.solvers.exact import spread
-from evsched.solvers.exact.extremes import Extremes, find_extremes
+from evsched.solvers.exact.extremes import find_extremes
 from evsched.solvers.exact.weighted import Optimum, solve
 from evsched.solvers.front import Front, for_keeping
-from evsched.solvers.scale import REFERENCE
+from evsched.solvers.scale import Scale
 from evsched.solvers.threads import on_all_cores
+from evsched.solvers.volume_gain import thin_by_volume
 from evsched.solvers.watch import Step, Watch
 
 PLANS = 100
@@ -20,7 +22,10 @@ WEIGHT_COLUMNS = ("weight_variance", "weight_cost", "weight_satisfaction")
 _SPARE = 36
 _BROAD = 0.015  # the share of the hypervolume that the second half of the plans adds
 _BATCH = 12  # fixed, so that the front is the same on any number of cores
-_SAME_PLAN = 1e-3  # distance on the scaled objectives
+# Distances on the scaled objectives, within which two plans count as one.
+_SAME_PLAN = 1e-3
+_SAME_EXTREME = 1e-6
+_SAME_WEIGHT = 0.1  # as a share of each weight, since even the tiny ones move a plan along a flat face
 
 # Takes weights, and guesses at the plan and at the limit's price.
 Solver = Callable[[np.ndarray, np.ndarray, np.ndarray | float], Optimum]
@@ -32,80 +37,125 @@ def exact_front(problem: Problem, watch: Watch) -> Front:
     def solver(weights: np.ndarray, start: np.ndarray, limit_price: np.ndarray | float) -> Optimum:
         return solve(feasible.form, weights, start, GAP, limit_price)
 
-    return trace(extremes, solver, watch, feasible.notes, spare=_SPARE)
+    # A narrow range can magnify an extreme's gap past the promise.
+    optima = [
+        optimum if optimum.gap <= GAP else solver(optimum.weights, optimum.plan.copy(), optimum.limit_price)
+        for optimum in extremes.on_the_scale()
+    ]
+    front = trace(optima, extremes.scale, solver, watch, PLANS, _SPARE)
+    return replace(front, notes=(*feasible.notes, *front.notes))
 
 
-def trace(
-    extremes: Extremes, solver: Solver, watch: Watch, notes: tuple[str, ...], plans: int = PLANS, spare: int = 0
-) -> Front:
-    """On a broad front, `spare` more plans are solved, and as many that add the least are dropped."""
-    scale = extremes.scale
-    span = scale.nadir - scale.ideal
-    found: list[Optimum] = []
-    points, objectives = np.empty((plans + spare, 3)), np.empty((plans + spare, 3))
-    promise = np.full((plans + spare, plans + spare), spread.UNSEEN)
+def trace(optima: Sequence[Optimum], scale: Scale, solver: Solver, watch: Watch, plans: int, spare: int = 0) -> Front:
+    """Up to `plans` plans, `optima` among them. On a broad front, `spare` more are solved and as many dropped."""
+    known = _Known(scale, plans + spare)
+    known.add([_compact(optimum) for optimum in optima], _SAME_EXTREME)
+    extremes = len(known)
 
-    def keep(optima: list[Optimum], apart: float) -> None:
-        for optimum, point in zip(optima, scale.scaled(np.array([each.objectives for each in optima])), strict=True):
-            if spread.distance_to_nearest(points, len(found), point[0], point[1], point[2]) > apart:
-                points[len(found)], objectives[len(found)] = point, optimum.objectives
-                found.append(optimum)
-
-    def between(pair: list[int]) -> Optimum:
-        return _between(found[pair[0]], found[pair[1]], solver)
-
-    keep([_on_the_scale(optimum, span, solver) for optimum in extremes.optima], 1e-6)
-    corners = len(found)
+    def between(pair: tuple[Optimum, Optimum]) -> Optimum | None:
+        return None if watch.stop.is_set() else _between(*pair, solver)
 
     def grow(target: int) -> None:
         solved = 0
-        while len(found) < target and solved < 2 * target and not watch.stop.is_set():
-            watch.report(Step(min(len(found), plans - 1), plans, objectives[: len(found)]))
-            pairs = np.empty((min(_BATCH, len(found) // 2 + 2, target - len(found)), 2), np.int64)
-            count = spread.best_pairs(points[: len(found)], promise, pairs)
-            if count == 0:
+        while len(known) < target and solved < 2 * target and not watch.stop.is_set():
+            watch.report(Step(min(len(known), plans - 1), plans, known.objectives))
+            pairs = known.next_pairs(min(_BATCH, len(known) // 2 + 2, target - len(known)))
+            if not pairs:
                 break
-            solved += count
-            keep(on_all_cores(between, pairs[:count].tolist()), _SAME_PLAN)
+            solved += len(pairs)
+            known.add([optimum for optimum in on_all_cores(between, pairs) if optimum], _SAME_PLAN)
 
     grow(plans)
-    if scale.hypervolume(objectives[: min(plans // 2, len(found))]) < (1 - _BROAD) * scale.hypervolume(
-        objectives[: len(found)]
-    ):
+    if scale.hypervolume(known.objectives[: plans // 2]) < (1 - _BROAD) * scale.hypervolume(known.objectives):
         grow(plans + spare)
-    if watch.stop.is_set() and len(found) < plans:
-        notes += (f"Stopped after {len(found)} plans. Each is optimal, but the front has wide gaps.",)
+    stopped = watch.stop.is_set() and len(known) < plans
 
     # Within the gap, a plan can be a hair worse than a neighbour on everything.
-    best = np.flatnonzero(moocore.is_nondominated(points[: len(found)]))
-    while len(best) > plans:
-        volumes = moocore.hv_contributions(points[best], ref=[REFERENCE] * 3)
-        best = np.delete(best, np.where(best < corners, np.inf, volumes).argmin())
-    found, objectives = [found[row] for row in best], objectives[best]
+    best = np.flatnonzero(moocore.is_nondominated(known.points))
+    if len(best) > plans:
+        best = best[thin_by_volume(known.points[best], plans, keep_first=int((best < extremes).sum()))]
+    found, objectives = [known.optima[row] for row in best], known.objectives[best]
     watch.report(Step(plans, plans, objectives))
     columns = {"gap": np.array([optimum.gap for optimum in found])}
-    columns |= zip(WEIGHT_COLUMNS, np.array([optimum.weights * span for optimum in found]).T, strict=True)
+    columns |= zip(WEIGHT_COLUMNS, np.array([optimum.weights * scale.span for optimum in found]).T, strict=True)
+    notes = (f"Stopped after {len(found)} plans, so the front has wide gaps.",) if stopped else ()
     return Front([optimum.plan for optimum in found], scale, columns, [scale.hypervolume(objectives)], notes)
 
 
-def _on_the_scale(extreme: Optimum, span: np.ndarray, solver: Solver) -> Optimum:
-    """With weights that add up to 1 on the scaled objectives, and the gap on that scale."""
-    total = extreme.weights @ span or 1.0
-    plan, weights, gap, price = extreme.plan, extreme.weights / total, extreme.gap / total, extreme.limit_price / total
-    # A narrow range can magnify the gap past the promise.
-    optimum = (
-        Optimum(plan, weights, extreme.objectives, gap, price) if gap <= GAP else solver(weights, plan.copy(), price)
-    )
-    return Optimum(for_keeping(optimum.plan), *optimum[1:])
+class _Known:
+    """The plans found so far. `objectives` and the scaled `points` have a row each."""
+
+    def __init__(self, scale: Scale, most: int) -> None:
+        self.optima: list[Optimum] = []
+        self._scale = scale
+        self._objectives, self._points = np.empty((most, 3)), np.empty((most, 3))
+        self._promise = np.full((most, most), spread.UNSEEN)
+        # A corner of the front comes out for many weights. These are they, by its row.
+        self._corners: dict[int, list[np.ndarray]] = {}
+
+    def __len__(self) -> int:
+        return len(self.optima)
+
+    @property
+    def objectives(self) -> np.ndarray:
+        return self._objectives[: len(self)]
+
+    @property
+    def points(self) -> np.ndarray:
+        return self._points[: len(self)]
+
+    def add(self, optima: list[Optimum], apart: float) -> None:
+        objectives = np.reshape([optimum.objectives for optimum in optima], (-1, 3))
+        for optimum, point in zip(optima, self._scale.scaled(objectives), strict=True):
+            if spread.distance_to_nearest(self._points, len(self), point[0], point[1], point[2]) > apart:
+                self._objectives[len(self)], self._points[len(self)] = optimum.objectives, point
+                self.optima.append(optimum)
+            else:
+                row = int(np.linalg.norm(self.points - point, axis=1).argmin())
+                self._corners.setdefault(row, [self.optima[row].weights]).append(optimum.weights)
+
+    def next_pairs(self, most: int) -> list[tuple[Optimum, Optimum]]:
+        """The most promising pairs to solve between. None is offered twice."""
+        rows = np.empty((most, 2), np.int64)
+        while count := spread.best_pairs(self.points, self._promise, rows):
+            pairs = [(self.optima[a], self.optima[b]) for a, b in rows[:count].tolist()]
+            if pairs := [pair for pair in pairs if not self._leads_to_a_corner(*pair)]:
+                return pairs
+        return []
+
+    def _leads_to_a_corner(self, a: Optimum, b: Optimum) -> bool:
+        """Whether this pair would only give a known corner again: what is best for two weights is best between."""
+        if not self._corners:
+            return False
+        share = _tying_share(a, b)
+        weights = share * a.weights + (1 - share) * b.weights
+        seen = self._corners.get(int((self.objectives @ weights).argmin()))
+        return seen is not None and _lies_between(weights * self._scale.span, np.array(seen) * self._scale.span)
+
+
+def _lies_between(weights: np.ndarray, others: np.ndarray) -> bool:
+    """Whether `weights` are close to a blend of two rows of `others`."""
+    starts, lines = others[:, None], others[None] - others[:, None]
+    along = ((weights - starts) * lines).sum(axis=-1) / np.maximum((lines**2).sum(axis=-1), 1e-30)
+    nearest = starts + along.clip(0, 1)[..., None] * lines
+    return bool((np.abs(nearest - weights) <= _SAME_WEIGHT * weights).all(axis=-1).any())
+
+
+def _tying_share(a: Optimum, b: Optimum) -> float:
+    """The share of `a` in the blend of two plans' weights under which they tie."""
+    chord = b.objectives - a.objectives
+    lead_a, lead_b = max(float(a.weights @ chord), 1e-9), max(-float(b.weights @ chord), 1e-9)
+    return lead_b / (lead_a + lead_b)
 
 
 def _between(a: Optimum, b: Optimum, solver: Solver) -> Optimum:
-    """The front's farthest bulge between two plans: the optimum for the blend of their weights under which they tie."""
-    chord = b.objectives - a.objectives
-    lead_a, lead_b = max(float(a.weights @ chord), 1e-9), max(-float(b.weights @ chord), 1e-9)
-    share_a = lead_b / (lead_a + lead_b)
+    """The front's farthest bulge between two plans."""
+    share = _tying_share(a, b)
     start = np.add(a.plan, b.plan, dtype=float)
     start *= 0.5
-    weights = share_a * a.weights + (1 - share_a) * b.weights
-    optimum = solver(weights, start, share_a * a.limit_price + (1 - share_a) * b.limit_price)
-    return Optimum(for_keeping(optimum.plan), *optimum[1:])
+    weights = share * a.weights + (1 - share) * b.weights
+    return _compact(solver(weights, start, share * a.limit_price + (1 - share) * b.limit_price))
+
+
+def _compact(optimum: Optimum) -> Optimum:
+    return optimum._replace(plan=for_keeping(optimum.plan))

@@ -7,7 +7,7 @@ import numpy as np
 
 from evsched.solvers.kernel import HUGE, kernel
 from evsched.solvers.scale import Scale
-from evsched.solvers.volume_gain import volume_gain
+from evsched.solvers.volume_gain import thin_by_volume
 
 # Takes objectives and a size, and returns the rows to keep.
 Pruner = Callable[[np.ndarray, int], np.ndarray]
@@ -23,11 +23,11 @@ def prune_by_crowding(objectives: np.ndarray, size: int) -> np.ndarray:
     """Drop the most crowded plan, one at a time, so that a dense patch is thinned and not emptied."""
     span = np.ptp(objectives, axis=0)
     values = np.ascontiguousarray((objectives / np.where(span > 0, span, 1)).T)
-    return np.flatnonzero(_thin(values, np.argsort(values, axis=1, kind="stable"), size))
+    return np.flatnonzero(_thin_by_crowding(values, np.argsort(values, axis=1, kind="stable"), size))
 
 
 @kernel
-def _thin(values: np.ndarray, order: np.ndarray, size: int) -> np.ndarray:
+def _thin_by_crowding(values: np.ndarray, order: np.ndarray, size: int) -> np.ndarray:
     axes, count = values.shape
     # Each objective's order as a linked list; -1 marks an end.
     before, after = np.empty((axes, count), np.int64), np.empty((axes, count), np.int64)
@@ -58,26 +58,4 @@ def _thin(values: np.ndarray, order: np.ndarray, size: int) -> np.ndarray:
 
 def prune_by_hypervolume(scale: Scale) -> Pruner:
     """Ours, not the study's: drop the plan that adds the least hypervolume, one at a time."""
-
-    def prune(objectives: np.ndarray, size: int) -> np.ndarray:
-        order = np.argsort(objectives[:, 2], kind="stable")
-        return np.sort(order[_thin_by_volume(scale.scaled(objectives[order]), size)])
-
-    return prune
-
-
-@kernel
-def _thin_by_volume(points: np.ndarray, size: int) -> np.ndarray:
-    """Dropping a point only raises the others' contributions, so just the least needs measuring again."""
-    count = len(points)
-    volumes, stairs = np.zeros(count), np.empty((count + 2, 2))
-    for _ in range(count - size):
-        while True:
-            least = volumes.argmin()
-            x, points[least, 0] = points[least, 0], HUGE  # out of the way
-            volumes[least] = volume_gain(points, count, x, points[least, 1], points[least, 2], stairs)
-            if volumes.argmin() == least:
-                volumes[least] = HUGE
-                break
-            points[least, 0] = x
-    return volumes < HUGE
+    return lambda objectives, size: thin_by_volume(scale.scaled(objectives), size)

@@ -25,24 +25,16 @@ def site_front(problem: Problem, watch: Watch, plans: int = PLANS) -> Front:
     notes = limit_notes(problem, planner.anchored, 1 / planner.size, watch)
     extremes = planner.extremes()
 
-    def solve(weights: np.ndarray, *guesses: object) -> Optimum:
-        # The trace asks again for an extreme with a wide gap, which would only repeat the work. After a stop, a plan
-        # that it already has ends the batch at once.
-        for known in extremes.optima:
-            factor = weights.sum() / known.weights.sum()
-            if np.allclose(weights, known.weights * factor, rtol=1e-9, atol=0):
-                return known._replace(weights=weights, gap=known.gap * factor)
-        return extremes.optima[0] if watch.stop.is_set() else planner.solve(weights)
+    def solver(weights: np.ndarray, start: np.ndarray, limit_price: np.ndarray | float) -> Optimum:
+        return planner.solve(weights)  # PIQP cannot start from a guess
 
-    front = trace(extremes, solve, watch, notes, plans)
-    if not (obstacles := planner.obstacles()):
-        return front
-    distance = front.columns["gap"]
-    note = (
-        f"The problem is not convex ({'; '.join(obstacles)}), so these plans are repaired from its relaxation and "
-        f"are not proven optimal. On the scaled objectives, they lie {np.median(distance):.2%} (median) and at most "
-        f"{distance.max():.2%} from the convex bound."
-    )
-    stopped = [f"Stopped after {len(front.plans)} plans, so the front has wide gaps."] * (front.notes != notes)
-    columns = {DISTANCE if name == "gap" else name: values for name, values in front.columns.items()}
-    return replace(front, columns=columns, notes=(*notes, note, *stopped))
+    front = trace(extremes.on_the_scale(), extremes.scale, solver, watch, plans)
+    if obstacles := planner.obstacles():
+        distance = front.columns["gap"]
+        notes += (
+            f"The problem is not convex ({'; '.join(obstacles)}), so these plans are repaired from its relaxation and "
+            f"are not proven optimal. On the scaled objectives, they lie {np.median(distance):.2%} (median) and at "
+            f"most {distance.max():.2%} from the convex bound.",
+        )
+    columns = {DISTANCE if obstacles and name == "gap" else name: values for name, values in front.columns.items()}
+    return replace(front, columns=columns, notes=(*notes, *front.notes))
