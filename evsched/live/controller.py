@@ -63,7 +63,7 @@ class _Chargers:
     def __init__(self, day: Day) -> None:
         announced, happened = day.announced, day.happened
         self.site = site = site_of(announced)
-        count = len(site.low)
+        count = len(site.low_kw)
         self.arrives = np.append(announced.cars.arrival_h / announced.step_h, 0)[:count]  # in slots
         self.first_slot = np.append(announced.first_slot, 0)[:count]
         self.end_slot = np.append(happened.first_slot + np.diff(happened.offsets), announced.clock.slots)[:count]
@@ -88,12 +88,12 @@ class _Chargers:
     def give_way(self, rows: np.ndarray, newcomer: int, slot: int, room_kw: float) -> float:
         """Where a newcomer cannot wait and finds no room, those who can wait turn down for the rest of the slot."""
         site, first = self.site, self.site.offsets[newcomer]
-        urgent_kw = min(site.low[newcomer] - self.later_kw[first], site.charge_kw[first])
+        urgent_kw = min(site.low_kw[newcomer] - self.later_kw[first], site.charge_kw[first])
         wanted_kw = max(urgent_kw, site.least_kw[first]) - room_kw
         if urgent_kw <= 0 or wanted_kw <= 0:
             return 0.0
         cells = site.offsets[rows] + slot - self.first_slot[rows]
-        power_kw, spare_kw = self.plan[cells], self.level[rows] + self.later_kw[cells] - site.low[rows]
+        power_kw, spare_kw = self.plan[cells], self.level[rows] + self.later_kw[cells] - site.low_kw[rows]
         rest_kw = power_kw * (slot + 1 - self.arrives[newcomer])
         can_kw = np.minimum.reduce([rest_kw, power_kw - site.least_kw[cells], spare_kw]).clip(0)
         down_kw = can_kw * min(wanted_kw / (can_kw.sum() or 1), 1)

@@ -18,14 +18,14 @@ def plan_by_sweeps(site: Site, weights: np.ndarray, start: np.ndarray) -> np.nda
     """For the core model. Where the limit cannot cover the minimums, the shortfall is shared."""
     room_kw = site.top_kw - site.idle_kw
     cap_kw = np.minimum(site.charge_kw, room_kw[site.slot])
-    high_kw = np.clip(site.high, 0, site.by_battery(cap_kw))
+    high_kw = np.clip(site.high_kw, 0, site.by_battery(cap_kw))
     form = Form(
         offsets=site.offsets.astype(np.uint64),
         first_slot=site.slot[site.offsets[:-1]].astype(np.uint64),
         cap_kw=cap_kw,
-        low_kw=np.clip(site.low, 0, high_kw),
+        low_kw=np.clip(site.low_kw, 0, high_kw),
         high_kw=high_kw,
-        satisfaction_per_kw=site.wait_slope + site.soc_slope[site.owner],
+        satisfaction_per_kw=site.satisfaction_per_kw,
         satisfaction_at_zero=0.0,
         base_kw=site.idle_kw,
         cost_per_kw=site.import_per_kw,

@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from pydantic import ValidationError
 
 from evsched.errors import InputError
-from evsched.model.clock import DAY_MINUTES, Clock
+from evsched.model.clock import DAY_MINUTES, Clock, minutes_between, parse_clock_time
 from evsched.model.problem import Problem
 from evsched.model.series import daily_to_slots
-from evsched.model.tariff import Band
 
 
 @dataclass(frozen=True)
@@ -28,15 +26,14 @@ class Spell:
         """From text such as `18:00-20:00=2.5`."""
         try:
             start, end, value = re.split("[-=]", text, maxsplit=2)
-            band = Band.model_validate({"from": start, "to": end, "price": 0})
-            return cls(band.start, band.end, float(value))
-        except (ValueError, ValidationError):
+            return cls(parse_clock_time(start), parse_clock_time(end), float(value))
+        except ValueError:
             raise InputError(f"{field}: write FROM-TO=VALUE, such as 18:00-20:00=2.5, not {text!r:.60}.") from None
 
     def share(self, clock: Clock, field: str) -> np.ndarray:
         """How much of each slot it covers."""
         inside = np.zeros(DAY_MINUTES)
-        inside[Band.model_validate({"from": self.start, "to": self.end, "price": 0}).minutes()] = 1
+        inside[minutes_between(self.start, self.end)] = 1
         share = daily_to_slots(inside, clock)
         if not share.any():
             raise InputError(

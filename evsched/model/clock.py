@@ -18,18 +18,26 @@ MAX_SLOTS = 1500
 DAY_MINUTES = 1440
 
 
-def _clock_text(value: Any) -> str:
+def parse_clock_time(value: Any) -> str:
+    """As `HH:MM`."""
     match = re.fullmatch(r"(\d{1,2})[:.](\d\d)(?::00)?", str(value).strip()) if isinstance(value, str | time) else None
     if not match or int(match[2]) > 59 or int(match[1]) * 60 + int(match[2]) > DAY_MINUTES:
         raise ValueError(f'{value!r} is not a clock time. Write it like "06:00" or "24:00"')
     return f"{int(match[1]):02d}:{match[2]}"
 
 
-ClockTime = Annotated[str, BeforeValidator(_clock_text)]
+ClockTime = Annotated[str, BeforeValidator(parse_clock_time)]
 
 
 def minute_of_day(clock_time: str) -> int:
     return int(clock_time[:2]) * 60 + int(clock_time[3:])
+
+
+def minutes_between(start: str, end: str) -> np.ndarray:
+    """The minutes of the day from one clock time up to another, across midnight. Equal times mean the whole day."""
+    first = minute_of_day(start)
+    length = (minute_of_day(end) - first) % DAY_MINUTES or DAY_MINUTES
+    return (first + np.arange(length)) % DAY_MINUTES
 
 
 def clock_time(minute: int) -> str:

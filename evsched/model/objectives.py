@@ -110,6 +110,13 @@ def satisfaction_per_kw(problem: Problem, low_kwh: np.ndarray) -> np.ndarray:
     return (weight * wait + (1 - weight) * problem.to_cells(soc)) / len(problem.cars)
 
 
+def satisfaction_at_zero(problem: Problem, slope: np.ndarray, energy_kwh: np.ndarray) -> float:
+    """The constant term that goes with these slopes. `energy_kwh` is any energy for each car at which they hold."""
+    share = np.divide(energy_kwh, problem.high_kwh, out=np.zeros(len(energy_kwh)), where=problem.high_kwh > 0)
+    sample = problem.car_kw(problem.uncontrolled_kw) * problem.to_cells(share)
+    return float(car_satisfaction(problem, sample).mean() - (slope * sample).sum())
+
+
 def figures(problem: Problem, plan: np.ndarray) -> dict[str, np.ndarray]:
     """The three objectives, then the other figures that describe a plan."""
     load = load_kw(problem, plan)

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from evsched.model.clock import DAY_MINUTES, ClockTime, clock_time, minute_of_day
+from evsched.model.clock import DAY_MINUTES, ClockTime, clock_time, minutes_between
 from evsched.model.reading import SeriesReading
 from evsched.model.section import Section
 
@@ -16,11 +16,6 @@ class Band(Section):
     start: ClockTime = Field(alias="from", title="From")
     end: ClockTime = Field(alias="to", title="To")
     price: float = Field(ge=-1e6, le=1e6, title="Price per kWh")
-
-    def minutes(self) -> np.ndarray:
-        first = minute_of_day(self.start)
-        length = (minute_of_day(self.end) - first) % DAY_MINUTES or DAY_MINUTES
-        return (first + np.arange(length)) % DAY_MINUTES
 
 
 class Tariff(Section):
@@ -57,7 +52,7 @@ class Tariff(Section):
             raise ValueError("There are no prices. Add bands that cover the day, or name a file in prices")
         owner = np.full(DAY_MINUTES, -1)
         for number, band in enumerate(self.bands):
-            minutes = band.minutes()
+            minutes = minutes_between(band.start, band.end)
             if owner[minutes].max() >= 0:
                 other = self.bands[owner[minutes].max()]
                 raise ValueError(

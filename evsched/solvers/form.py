@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evsched.model.objectives import car_satisfaction, satisfaction_per_kw
+from evsched.model.objectives import satisfaction_at_zero, satisfaction_per_kw
 from evsched.model.problem import Problem
 from evsched.solvers.kernel import HUGE, inlined, kernel
 
@@ -29,24 +29,21 @@ def form_of(problem: Problem, low_kwh: np.ndarray | None = None, high_kwh: np.nd
     low_kwh = problem.low_kwh if low_kwh is None else low_kwh
     high_kwh = problem.high_kwh if high_kwh is None else high_kwh
     slope = satisfaction_per_kw(problem, low_kwh)
-    # Any plan inside the energy ranges fixes the constant term.
-    share = np.divide(high_kwh, problem.high_kwh, out=np.ones(len(high_kwh)), where=problem.high_kwh > 0)
-    sample = problem.uncontrolled_kw * problem.to_cells(share)
     room_kw, cap_kw = np.full(problem.clock.slots, HUGE), problem.cap_kw
     if problem.room_kw is not None:
         room_kw = problem.room_kw
         cap_kw = np.minimum(cap_kw, room_kw[problem.cell_slot])
     return Form(
-        problem.offsets.astype(np.uint64),
-        problem.first_slot.astype(np.uint64),
-        cap_kw,
-        low_kwh / problem.step_h,
-        high_kwh / problem.step_h,
-        slope,
-        float(car_satisfaction(problem, sample).mean() - (slope * sample).sum()),
-        np.array(problem.base_kw, dtype=float),
-        problem.price * problem.step_h,
-        room_kw,
+        offsets=problem.offsets.astype(np.uint64),
+        first_slot=problem.first_slot.astype(np.uint64),
+        cap_kw=cap_kw,
+        low_kw=low_kwh / problem.step_h,
+        high_kw=high_kwh / problem.step_h,
+        satisfaction_per_kw=slope,
+        satisfaction_at_zero=satisfaction_at_zero(problem, slope, high_kwh),
+        base_kw=np.array(problem.base_kw, dtype=float),
+        cost_per_kw=problem.price * problem.step_h,
+        room_kw=room_kw,
     )
 
 

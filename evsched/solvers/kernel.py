@@ -13,7 +13,6 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "num
 # Otherwise freshly compiled and cached kernels link different builds of a callee, and a seed gives two results.
 _OPTIONS["forceinline"] = True
 HUGE = 1e100
-_KERNELS: dict[str, Any] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -22,15 +21,16 @@ def kernel(function: Function) -> Function:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the install nor the user's cache folder is writable
         compiled = numba.njit(**_OPTIONS)(function)
-    _KERNELS[function.__name__] = compiled
     return cast(Function, compiled)
 
 
 def needs_compiling() -> bool:
     """Whether this is a first start. It goes by the interior-point kernel, which every method uses."""
-    slowest = _KERNELS["_iterate"]
+    from evsched.solvers.exact.interior import iterate  # that module imports this one
+
+    slowest: Any = iterate
     folder = slowest.stats.cache_path
-    return not slowest.signatures and not (folder and any(Path(folder).glob("interior._iterate-*.nbc")))
+    return not slowest.signatures and not (folder and any(Path(folder).glob("interior.iterate-*.nbc")))
 
 
 def inlined(function: Function) -> Function:

@@ -9,7 +9,7 @@ from evsched.model.problem import Problem
 from evsched.solvers.exact.extremes import find_extremes
 from evsched.solvers.exact.trace import exact_front
 from evsched.solvers.front import Front
-from evsched.solvers.genetic.variants import Variant
+from evsched.solvers.genetic.variants import Variant, require_memory
 from evsched.solvers.scale import Scale
 from evsched.solvers.site.front import site_front
 from evsched.solvers.site.weighted import SitePlanner, too_large
@@ -36,6 +36,10 @@ class Method:
         return self.search(problem, seed, watch)
 
 
+def _exact(problem: Problem, seed: int, watch: Watch) -> Front:
+    return exact_front(problem, watch) if problem.plain else site_front(problem, watch)
+
+
 def _uncontrolled(problem: Problem, seed: int, watch: Watch) -> Front:
     objectives = to_minimise(figures(problem, problem.uncontrolled_kw[None]))
     notes: tuple[str, ...] = ()
@@ -54,7 +58,7 @@ METHODS = {
     "exact": Method(
         "Exact",
         "The true front: up to 100 plans, each with a certificate of optimality.",
-        lambda problem, seed, watch: (exact_front if problem.plain else site_front)(problem, watch),
+        _exact,
         site_options=True,
     ),
     "nsga2-improved": Method(
@@ -85,6 +89,14 @@ def find_method(name: str) -> Method:
 def unsupported(problem: Problem, method: str) -> str | None:
     """Why the method cannot plan this problem, or None if it can."""
     return find_method(method).refusal(problem) or (too_large(problem) if method == "exact" else None)
+
+
+def require_supported(problem: Problem, method: str) -> None:
+    """Refuse now what the method would refuse once it had started."""
+    if why := unsupported(problem, method):
+        raise InputError(why)
+    if isinstance(METHODS[method].search, Variant):
+        require_memory(problem)
 
 
 def method_label(name: str) -> str:

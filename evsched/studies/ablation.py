@@ -10,8 +10,8 @@ from evsched.model.build import build_problem
 from evsched.model.problem import Problem
 from evsched.model.scenario import Scenario
 from evsched.solvers.exact.trace import exact_front
-from evsched.solvers.genetic.variants import Variant, require_memory
-from evsched.solvers.methods import unsupported
+from evsched.solvers.genetic.variants import Variant
+from evsched.solvers.methods import require_supported
 from evsched.solvers.watch import Watch
 from evsched.studies.cases import Case, Outcome
 from evsched.studies.report import Report, is_clear, require_count, with_spread
@@ -70,17 +70,20 @@ class Ablation:
 
 
 def variant_of(on: Collection[str]) -> Variant:
-    for switch in set(on) - SWITCHES.keys():
-        raise InputError(f"There is no switch {switch!r}. Choose from: {', '.join(SWITCHES)}.")
-    return Variant("adaptive-rates" in on, "archive" in on, "starting-plans" in on, "sweeps" in on)
+    if unknown := [switch for switch in on if switch not in SWITCHES]:
+        raise InputError(f"There is no switch {unknown[0]!r}. Choose from: {', '.join(SWITCHES)}.")
+    return Variant(
+        adaptive_rates="adaptive-rates" in on,
+        archive="archive" in on,
+        starting_plans="starting-plans" in on,
+        sweeps="sweeps" in on,
+    )
 
 
 def genetic_problem(scenario: Scenario) -> Problem:
     """The problem, if the genetic methods can take it."""
     problem = build_problem(scenario)
-    if why := unsupported(problem, "nsga2-improved"):
-        raise InputError(why)
-    require_memory(problem)
+    require_supported(problem, "nsga2-improved")
     return problem
 
 

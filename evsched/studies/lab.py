@@ -12,7 +12,7 @@ from evsched.solvers.exact.limit import make_feasible
 from evsched.solvers.genetic.breeding import breed, plan_matings
 from evsched.solvers.genetic.charging import Charging
 from evsched.solvers.genetic.ranking import pareto_ranks
-from evsched.solvers.genetic.rates import adaptive_rates, fixed_rates
+from evsched.solvers.genetic.rates import rates
 from evsched.solvers.watch import Step, Watch
 from evsched.studies.ablation import genetic_problem, variant_of
 from evsched.studies.runner import Runner
@@ -48,9 +48,8 @@ class Film:
         """`rank` from 1, how many `parents` have it, and the `crossover` and `mutation` rates that they pass on."""
         parents, algorithm = np.bincount(self.frames[generation].mating_ranks()), self.problem.settings.algorithm
         ranks = np.arange(len(parents))
-        adaptive = variant_of(self.on).adaptive_rates
-        rates = adaptive_rates(ranks, algorithm) if adaptive else fixed_rates(ranks, algorithm, self.problem.cells)
-        return pd.DataFrame({"rank": ranks + 1, "parents": parents, "crossover": rates[0], "mutation": rates[1]})
+        crossover, mutation = rates(ranks, algorithm, self.problem.cells, adaptive=variant_of(self.on).adaptive_rates)
+        return pd.DataFrame({"rank": ranks + 1, "parents": parents, "crossover": crossover, "mutation": mutation})
 
 
 def record(scenario: Scenario, runner: Runner, on: Collection[str]) -> Film:
@@ -88,10 +87,10 @@ def show_birth(problem: Problem, mutation_rate: float, seed: int) -> Birth:
     rng, space = np.random.default_rng(seed), Charging(make_feasible(problem))
     store, one = np.empty((5, problem.cells)), np.array([0])
     space.start(store[:2], rng)
-    rates = np.full(2, mutation_rate)
-    matings = plan_matings(np.arange(2), np.ones(2), rates, problem.cells, problem.settings.algorithm, rng)
+    mutation = np.full(2, mutation_rate)
+    matings = plan_matings(np.arange(2), np.ones(2), mutation, problem.cells, problem.settings.algorithm, rng)
     # The same draws twice, first with mutation off, show the child between the two operators.
-    breed(store, one + 2, one, matings._replace(mutation_rate=0 * rates), space.upper)
+    breed(store, one + 2, one, matings._replace(mutation_rate=np.zeros(2)), space.upper)
     breed(store, one + 3, one, matings, space.upper)
     store[4] = store[3]
     space.finish(store, one + 4, one, rng.integers(2**62, size=1))

@@ -50,11 +50,11 @@ class Measured:
     notes: list[str]
 
 
-def measure_strategies(scenario: Scenario, runner: Runner, seeds: int, genetic: bool = True) -> Measured:
+def measure_strategies(scenario: Scenario, runner: Runner, seeds: int) -> Measured:
     """Seed n takes the nth fleet and the algorithms' seed n. The study's own scenario gets both readings."""
     require_count("seeds", seeds, MOST_SEEDS)
     problem, own_reading = build_problem(scenario), scenario.settings.fleet.fill_up
-    methods = GENETIC if genetic and not unsupported(problem, "nsga2-improved") else ()
+    methods = () if unsupported(problem, "nsga2-improved") else GENETIC
     if methods:
         require_memory(problem)
     published = is_the_studys(scenario)

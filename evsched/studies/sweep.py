@@ -10,8 +10,8 @@ from evsched.analysis.run import run_method
 from evsched.errors import InputError
 from evsched.model.build import build_problem
 from evsched.model.scenario import Scenario
-from evsched.solvers.genetic.variants import Variant, require_memory
-from evsched.solvers.methods import find_method, unsupported
+from evsched.solvers.genetic.variants import Variant
+from evsched.solvers.methods import find_method, require_supported
 from evsched.solvers.watch import Watch
 from evsched.studies.cases import Case, Outcome, nth_fleet, varied, with_random_fleets
 from evsched.studies.report import STUDY_FIGURES, Report, require_count, study_figures, with_spread
@@ -78,8 +78,7 @@ def run_sweep(
 ) -> Sweep:
     """Every value sees the same fleets, so that a difference is the input's doing and not the draw's."""
     label, search = find_method(method).label, find_method(method).search
-    genetic = isinstance(search, Variant)
-    title, values = require_input(scenario, key, genetic).title, sorted(set(values))
+    title, values = require_input(scenario, key, genetic=isinstance(search, Variant)).title, sorted(set(values))
     require_count("values", len(values), MOST_CASES)
     require_count("fleets", fleets, MOST_CASES // len(values))
     scenario, notes = with_random_fleets(scenario)
@@ -87,10 +86,7 @@ def run_sweep(
     sizes = []
     for change in changes.values():  # refuse now what would fail midway
         problem = build_problem(varied(scenario, change))
-        if why := unsupported(problem, method):
-            raise InputError(why)
-        if genetic:
-            require_memory(problem)
+        require_supported(problem, method)
         sizes.append(size_of(problem, search))
     runs = [(value, number) for number in range(fleets) for value in values]
     cases = [

@@ -9,7 +9,6 @@ import pytest
 import evsched
 from evsched.analysis.run import run_method
 from evsched.solvers import threads
-from evsched.solvers.genetic import evolve
 from evsched.solvers.methods import METHODS
 from tests.support.checks import assert_feasible
 from tests.support.scenarios import QUICK, random_scenario, scenario_of
@@ -51,7 +50,6 @@ def test_a_seed_gives_one_result_whatever_the_threads(method, monkeypatch):
         threading.Thread(target=lambda: fronts.append(evsched.optimize(scenario, method, 3).front)) for _ in range(3)
     ]
     monkeypatch.setattr(threads, "CORES", 5)
-    monkeypatch.setattr(evolve, "CORES", 5)
     for thread in crowd:
         thread.start()
     for thread in crowd:

@@ -21,9 +21,11 @@ from evsched.model.feasibility import shortfall_kwh
 from evsched.model.objectives import delivered_kwh, figures, to_minimise
 from evsched.solvers.exact.extremes import find_extremes
 from evsched.solvers.exact.gap import duality_gap
-from evsched.solvers.exact.trace import WEIGHT_COLUMNS
-from evsched.solvers.exact.weighted import solve
-from evsched.solvers.volume_gain import volume_gain
+from evsched.solvers.exact.trace import WEIGHT_COLUMNS, trace
+from evsched.solvers.exact.weighted import Optimum, solve
+from evsched.solvers.scale import Scale
+from evsched.solvers.volume_gain import thin_by_volume, volume_gain
+from evsched.solvers.watch import Watch
 from tests.support.checks import assert_feasible
 from tests.support.scenarios import COMMUNITY, build_problem, random_scenario, scenario_of
 
@@ -162,6 +164,36 @@ def test_a_large_fleet_is_feasible_in_single_precision():
     plan, problem = run.plan(50), run.problem
     assert (plan <= problem.cap_kw).all()
     assert (delivered_kwh(problem, plan) >= problem.low_kwh - 1e-5).all()
+
+
+def test_thinning_spares_the_first_rows_though_they_add_least():
+    points = np.array([[0.5, 0.5, 0.49], [0.49, 0.5, 0.5], [0, 0, 1], [0, 1, 0], [1, 0, 0]])
+    assert thin_by_volume(points, 4).tolist()[1:] == [2, 3, 4]
+    assert thin_by_volume(points, 4, keep_first=2).tolist()[:2] == [0, 1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_front_of_corners_is_traced_without_asking_for_them_again_and_again(seed, monkeypatch):
+    # A sharp corner that is best for most weights, beside a finely rounded edge.
+    angles = np.sort(np.random.default_rng(seed).random(200)) * np.pi / 2
+    plans = np.vstack([[0, 1, 1], [0.02, 1, 0], np.c_[1 - 0.98 * np.sin(angles), 1 - np.cos(angles), 0 * angles]])
+    asked = []
+
+    def solver(weights, start=None, limit_price=0.0):
+        asked.append(weights)
+        best = plans[(plans @ weights).argmin()]
+        return Optimum(best, weights, best, 0.0)
+
+    def traced():
+        extremes = [solver(weights / weights.sum()) for weights in np.eye(3) + 1e-4]
+        asked.clear()
+        return trace(extremes, Scale(np.zeros(3), np.ones(3)), solver, Watch(), 30), len(asked)
+
+    front, solves = traced()
+    monkeypatch.setattr("evsched.solvers.exact.trace._lies_between", lambda weights, others: False)
+    plain_front, plain_solves = traced()
+    assert solves < plain_solves
+    assert front.hypervolume_by_generation[0] >= plain_front.hypervolume_by_generation[0] - 1e-4
 
 
 def test_a_points_gain_is_its_hypervolume_contribution():

@@ -35,20 +35,24 @@ class Dtlz2:
         return DTLZ2.evaluate(store[rows])
 
 
-@pytest.mark.parametrize("improved", [{}, {"adaptive": True, "prune": prune_by_crowding}], ids=["standard", "improved"])
-def test_dtlz2s_front_is_reached_about_as_well_as_by_pymoo(improved):
-    def quality(fronts):
-        volume = np.mean([moocore.hypervolume(front, ref=[1.1] * 3) for front in fronts])
-        return volume, np.mean([np.linalg.norm(front, axis=1).mean() - 1 for front in fronts])  # it is the unit sphere
+def quality(fronts):
+    volume = np.mean([moocore.hypervolume(front, ref=[1.1] * 3) for front in fronts])
+    return volume, np.mean([np.linalg.norm(front, axis=1).mean() - 1 for front in fronts])  # it is the unit sphere
 
+
+@pytest.fixture(scope="module")
+def pymoos_quality():
+    return quality([minimize(DTLZ2, NSGA2(100), ("n_gen", 121), seed=seed).F for seed in range(4)])
+
+
+@pytest.mark.parametrize("improved", [{}, {"adaptive": True, "prune": prune_by_crowding}], ids=["standard", "improved"])
+def test_dtlz2s_front_is_reached_about_as_well_as_by_pymoo(improved, pymoos_quality):
     ours = []
     for seed in range(4):
         *_, last = evolve(Dtlz2(), Algorithm(population=100, generations=120), np.random.default_rng(seed), **improved)
         ours.append(last.objectives[last.best])
     volume, distance = quality(ours)
-    their_volume, their_distance = quality(
-        [minimize(DTLZ2, NSGA2(100), ("n_gen", 121), seed=seed).F for seed in range(4)]
-    )
+    their_volume, their_distance = pymoos_quality
     assert volume >= 0.98 * their_volume
     assert distance <= max(2 * their_distance, 0.02)
 

@@ -60,12 +60,12 @@ def minimise(form: Form, slope: np.ndarray, car_curvature: np.ndarray, curvature
     value = np.concatenate([plan, (low_kw + high_kw) / 2, fleet_kw])
     del cell_slot, cell_low, cell_high, plan
     force = curvature * np.ptp(form.base_kw + fleet_kw) + np.abs(slope).mean() + np.abs(slope[-slots:]).max() or 1.0
-    limit_price = _iterate(form, slope, car_curvature, curvature, value, lower, upper, force, tolerance)
+    limit_price = iterate(form, slope, car_curvature, curvature, value, lower, upper, force, tolerance)
     return Interior(value[: len(form.cap_kw)].clip(0, form.cap_kw), np.where(limited, limit_price, 0))
 
 
 @kernel
-def _iterate(
+def iterate(
     form: Form,
     slope: np.ndarray,
     car_curvature: np.ndarray,

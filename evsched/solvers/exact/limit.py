@@ -29,28 +29,32 @@ def make_feasible(problem: Problem) -> Feasible:
     form, plan = form_of(problem), problem.uncontrolled_kw
     if problem.limit_kw is None:
         return Feasible(form, plan)
-    notes = []
-    over = problem.base_kw > problem.limit_kw
-    if over.any():
-        notes.append(
-            f"Base load alone is over the {problem.limit_kw:,.10g} kW limit for {over.sum() * problem.step_h:g} h, "
-            f"by up to {problem.base_kw.max() - problem.limit_kw:,.1f} kW. No car charges then."
-        )
+    notes = base_overload_notes(problem, problem.limit_kw)
     if (problem.by_slot(plan) <= form.room_kw).all():
         return Feasible(form, plan, tuple(notes))
     plan = fair_shares(form)
     served_kwh = np.minimum(problem.by_car(plan) * problem.step_h, problem.low_kwh)
     missing_kwh = problem.low_kwh - served_kwh
     short = missing_kwh > TOLERANCE / 10
-    if not short.any():
-        return Feasible(form._replace(low_kw=served_kwh / problem.step_h * (1 - _SLACK)), plan, tuple(notes))
-    form = form_of(problem, np.where(short, served_kwh, problem.low_kwh), np.where(short, served_kwh, problem.high_kwh))
-    notes.append(
-        f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum: {short.sum():,} car(s) miss "
-        f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays allow. "
-        f"The smallest limit that would do is {smallest_limit_kw(problem):,.1f} kW."
-    )
+    if short.any():
+        low_kwh, high_kwh = (np.where(short, served_kwh, own_kwh) for own_kwh in (problem.low_kwh, problem.high_kwh))
+        form = form_of(problem, low_kwh, high_kwh)
+        notes.append(
+            f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum: {short.sum():,} car(s) miss "
+            f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays allow. "
+            f"The smallest limit that would do is {smallest_limit_kw(problem):,.1f} kW."
+        )
     return Feasible(form._replace(low_kw=served_kwh / problem.step_h * (1 - _SLACK)), plan, tuple(notes))
+
+
+def base_overload_notes(problem: Problem, limit_kw: float) -> list[str]:
+    over_kw = problem.idle_kw - limit_kw
+    if over_kw.max() <= 0:
+        return []
+    return [
+        f"Base load {'alone' if problem.solar_kw is None else 'less solar'} is over the {limit_kw:,.10g} kW limit for "
+        f"{(over_kw > 0).sum() * problem.step_h:g} h, by up to {over_kw.max():,.1f} kW. No car charges then."
+    ]
 
 
 def fair_shares(form: Form) -> np.ndarray:

@@ -13,7 +13,8 @@ def sweep(
 
     With `hold_limit`, a car may use only the room that the others leave, so a feasible plan stays feasible.
     """
-    return priced_sweep(form, weights, plan, fleet_kw, seed, hold_limit, fleet_kw, 0.0)
+    unread_price = fleet_kw  # with no penalty, any array of slots will do
+    return priced_sweep(form, weights, plan, fleet_kw, seed, hold_limit, unread_price, 0.0)
 
 
 @kernel
@@ -44,9 +45,8 @@ def priced_sweep(
         before = shifts = free = 0.0
         for k in range(count):
             power, cap = plan[cell + k], form.cap_kw[cell + k]
-            shift = push * (fleet_kw[slot + k] - mean_kw) + (1 - push) * max(
-                fleet_kw[slot + k] - free_kw[slot + k], 0.0
-            )
+            over_kw = max(fleet_kw[slot + k] - free_kw[slot + k], 0.0)
+            shift = push * (fleet_kw[slot + k] - mean_kw) + (1 - push) * over_kw
             shift += bias_kw[slot + k] - pull * form.satisfaction_per_kw[cell + k]
             ideal_kw[k], cap_kw[k] = power - shift, cap
             between = 1.0 if (power > 0) & (power < cap) else 0.0

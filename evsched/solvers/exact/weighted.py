@@ -46,7 +46,7 @@ def solve_by_interior_points(form: Form, weights: np.ndarray, tolerance: float) 
     plan, limit_price = minimise_weighted(form, weights, max(tolerance * 1e-4, 1e-12))
     fleet_kw, objectives = np.empty(len(form.base_kw)), np.empty(3)
     sum_by_slot(form, plan, fleet_kw)
-    sweep(form, weights, plan, fleet_kw, 0, True)  # puts powers exactly on their bounds
+    sweep(form, weights, plan, fleet_kw, seed=0, hold_limit=True)  # puts powers exactly on their bounds
     evaluate(form, plan, fleet_kw, objectives)
     return Optimum(plan, weights, objectives, duality_gap(form, weights, plan, fleet_kw, limit_price), limit_price)
 

@@ -20,7 +20,7 @@ class Matings(NamedTuple):
     mutation_rate: np.ndarray
     crossover_start: np.ndarray
     mutation_start: np.ndarray
-    # The strips.
+    # Random numbers that all children share. Each reads them from its own start.
     factors: np.ndarray
     waits: np.ndarray
     steps: np.ndarray

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evsched.solvers.exact.extremes import Extremes
+from evsched.solvers.exact.extremes import TIE_BREAK, Extremes
 from evsched.solvers.exact.limit import Feasible
 from evsched.solvers.exact.sweeps import sweep
 from evsched.solvers.form import Form, evaluate, sum_by_slot
@@ -14,6 +14,7 @@ from evsched.solvers.kernel import kernel
 
 SWEPT_ONE_IN = 25
 SWEEPS = 4
+_WEIGHT_SPREAD = 0.7  # a Dirichlet distribution's; below 1, it leans toward the front's edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,9 @@ class Charging:
                 rule = self.starting_plans[row] if row < len(self.starting_plans) else a + rng.random() * (b - a)
                 genes[row] = np.minimum(rule, self.upper)
         rows, seeds = np.arange(len(genes)), rng.integers(2**62, size=len(genes))
-        return _repair_and_evaluate(self.feasible.form, genes, rows, self.feasible.plan[None].copy(), 0 * rows, seeds)
+        # These have no parents, so one plan that is known to hold the site limit stands in for them all.
+        stand_in, parents = self.feasible.plan[None].copy(), np.zeros_like(rows)
+        return _repair_and_evaluate(self.feasible.form, genes, rows, stand_in, parents, seeds)
 
     def finish(self, store: np.ndarray, rows: np.ndarray, parents: np.ndarray, seeds: np.ndarray) -> np.ndarray:
         form = self.feasible.form
@@ -46,10 +49,11 @@ class Charging:
             fleet_kw = np.empty(len(form.base_kw))
             for number in np.flatnonzero(seeds % SWEPT_ONE_IN == 0):
                 plan, seed = store[rows[number]], int(seeds[number])
-                weights = self.sweep_toward.weights(np.random.default_rng(seed).dirichlet([0.7] * 3) + 1e-4)
+                shares = np.random.default_rng(seed).dirichlet([_WEIGHT_SPREAD] * 3)
+                weights = self.sweep_toward.weights(shares + TIE_BREAK)
                 sum_by_slot(form, plan, fleet_kw)
                 for turn in range(SWEEPS):
-                    sweep(form, weights, plan, fleet_kw, seed + turn, True)
+                    sweep(form, weights, plan, fleet_kw, seed + turn, hold_limit=True)
                 evaluate(form, plan, fleet_kw, objectives[number])
         return objectives
 

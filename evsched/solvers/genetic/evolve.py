@@ -12,12 +12,12 @@ from typing import Protocol
 import numpy as np
 
 from evsched.model.settings import Algorithm
+from evsched.solvers import threads
 from evsched.solvers.genetic.archive import Pruner, updated_archive
 from evsched.solvers.genetic.breeding import Matings, breed, plan_matings
 from evsched.solvers.genetic.ranking import crowding_distances, pareto_ranks
-from evsched.solvers.genetic.rates import adaptive_rates, fixed_rates
+from evsched.solvers.genetic.rates import rates
 from evsched.solvers.genetic.selection import survivors, tournament
-from evsched.solvers.threads import CORES, on_all_cores
 
 
 class Space(Protocol):
@@ -46,6 +46,7 @@ class Generation:
 
 
 def store_rows(algorithm: Algorithm) -> int:
+    """Room for the parents, their children and the archive."""
     return 2 * algorithm.population + algorithm.archive
 
 
@@ -58,15 +59,19 @@ def evolve(
     prune: Pruner | None = None,
     only_objective: int | None = None,
 ) -> Iterator[Generation]:
-    """Yield generation 0, the random start, and then each later one. Passing `prune` switches the archive on."""
+    """Yield generation 0, the random start, and then each later one.
+
+    `adaptive` and `prune` are the study's improvements: rates that follow the rank, and an archive that is thinned
+    that way. With `only_objective`, ranks go by that one alone, which makes this a plain genetic algorithm.
+    """
     size, genes = algorithm.population, len(space.upper)
     store = np.empty((store_rows(algorithm), genes))
-    population = np.arange(size)
-    archive = population[:0]
     first_objectives = space.start(store[:size], rng)
-    objectives = np.resize(first_objectives, (len(store), first_objectives.shape[1]))
+    objectives = np.zeros((len(store), first_objectives.shape[1]))
+    objectives[:size] = first_objectives
+    # A view, so it follows `objectives` as children are written there.
     judged = objectives if only_objective is None else objectives[:, only_objective : only_objective + 1]
-    everyone = population
+    everyone, archive = np.arange(size), np.empty(0, int)
 
     for number in range(algorithm.generations + 1):
         # Rank parents and children together; the best go on, and the very best join the archive.
@@ -86,15 +91,15 @@ def evolve(
             pool = np.union1d(population, archive)
             ranks = pareto_ranks(judged[pool])
             crowding = crowding_distances(judged[pool], ranks)
-        chosen = tournament(ranks, crowding, size + size % 2, rng)
-        crossover, mutation = adaptive_rates(ranks, algorithm) if adaptive else fixed_rates(ranks, algorithm, genes)
+        chosen = tournament(ranks, crowding, size + size % 2, rng)  # they mate in pairs
+        crossover, mutation = rates(ranks, algorithm, genes, adaptive=adaptive)
 
         # Cross, mutate, repair and evaluate, into rows that nobody holds.
         matings = plan_matings(pool[chosen], crossover[chosen], mutation[chosen], genes, algorithm, rng)
         children = np.delete(np.arange(len(store)), pool)[:size]
         raise_some = partial(_raise_children, space, store, children, matings, rng.integers(2**62, size=size))
-        shares = np.array_split(np.arange(size), min(CORES, size))
-        objectives[children] = np.concatenate(on_all_cores(raise_some, shares))
+        shares = np.array_split(np.arange(size), min(threads.CORES, size))
+        objectives[children] = np.concatenate(threads.on_all_cores(raise_some, shares))
         everyone = np.concatenate([population, children])
 
 

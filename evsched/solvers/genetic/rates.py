@@ -5,7 +5,12 @@ import numpy as np
 from evsched.model.settings import Algorithm
 
 
+def rates(ranks: np.ndarray, algorithm: Algorithm, genes: int, *, adaptive: bool) -> tuple[np.ndarray, np.ndarray]:
+    return adaptive_rates(ranks, algorithm) if adaptive else fixed_rates(ranks, algorithm, genes)
+
+
 def fixed_rates(ranks: np.ndarray, algorithm: Algorithm, genes: int) -> tuple[np.ndarray, np.ndarray]:
+    """The textbook's: the same for everyone, and unless set, one mutation a child on average."""
     mutation = 1 / genes if algorithm.mutation is None else algorithm.mutation
     return np.full(len(ranks), algorithm.crossover), np.full(len(ranks), mutation)
 

@@ -20,6 +20,8 @@ MAX_GENE_BYTES = 2e9
 
 @dataclass(frozen=True)
 class Variant:
+    """With every switch off, this is textbook NSGA-II. Calling it runs the search."""
+
     adaptive_rates: bool = False
     archive: bool = False
     starting_plans: bool = False

@@ -20,12 +20,12 @@ class Site(NamedTuple):
     discharge_kw: np.ndarray
     least_kw: np.ndarray
     wait_slope: np.ndarray
-    # A battery each. It ends between `low` and `high`, never charges past `ceiling` nor discharges past `floor`.
+    # A battery each. Its level ends from low to high. It never charges past the ceiling nor discharges past the floor.
     offsets: np.ndarray
-    low: np.ndarray
-    high: np.ndarray
-    floor: np.ndarray
-    ceiling: np.ndarray
+    low_kw: np.ndarray
+    high_kw: np.ndarray
+    floor_kw: np.ndarray
+    ceiling_kw: np.ndarray
     round_trip: np.ndarray
     wear_per_kw: np.ndarray
     soc_slope: np.ndarray
@@ -41,7 +41,11 @@ class Site(NamedTuple):
 
     @property
     def owner(self) -> np.ndarray:
-        return np.repeat(np.arange(len(self.low)), np.diff(self.offsets))
+        return np.repeat(np.arange(len(self.low_kw)), np.diff(self.offsets))
+
+    @property
+    def satisfaction_per_kw(self) -> np.ndarray:
+        return self.wait_slope + self.soc_slope[self.owner]
 
     def running(self, by_cell: np.ndarray) -> np.ndarray:
         """Each battery's own cumulative sum."""
@@ -58,8 +62,8 @@ class Site(NamedTuple):
         return np.where(plan < 0, plan / self.round_trip[self.owner], plan)
 
     def missing(self, plan: np.ndarray) -> np.ndarray:
-        """By how much each battery ends below `low`."""
-        short = self.low - self.by_battery(self.stored(plan))
+        """By how much each battery ends below `low_kw`."""
+        short = self.low_kw - self.by_battery(self.stored(plan))
         return np.where(short > SLACK_KW * 2, short, 0)
 
     def holds(self, plan: np.ndarray) -> bool:
@@ -69,10 +73,10 @@ class Site(NamedTuple):
         excess = (
             load_kw - self.top_kw,
             self.bottom_kw - load_kw,
-            level - self.ceiling[owner],
-            (self.floor[owner] - level) * (plan < 0),
-            end - self.high,
-            np.where(self.is_storage, self.low, np.minimum(self.low, 0)) - end,
+            level - self.ceiling_kw[owner],
+            (self.floor_kw[owner] - level) * (plan < 0),
+            end - self.high_kw,
+            np.where(self.is_storage, self.low_kw, np.minimum(self.low_kw, 0)) - end,
         )
         return all(by.max() <= SLACK_KW * 2 for by in excess)
 
@@ -92,10 +96,10 @@ def site_of(problem: Problem, low_kwh: np.ndarray | None = None) -> Site:
         "least_kw": np.minimum(settings.chargers.min_kw * problem.plugged_share, problem.cap_kw),
         "wait_slope": wait * weight / cars,
         "offsets": problem.offsets,
-        "low": low_kwh / step_h,
-        "high": high_kwh / step_h,
-        "floor": np.where(two_way, problem.kwh_until(settings.v2g.soc_floor), 0) / step_h,
-        "ceiling": np.where(two_way, problem.ceiling_kwh, high_kwh) / step_h,
+        "low_kw": low_kwh / step_h,
+        "high_kw": high_kwh / step_h,
+        "floor_kw": np.where(two_way, problem.kwh_until(settings.v2g.soc_floor), 0) / step_h,
+        "ceiling_kw": np.where(two_way, problem.ceiling_kwh, high_kwh) / step_h,
         "round_trip": np.where(two_way, problem.round_trip, 1.0),
         "wear_per_kw": np.full(cars, settings.v2g.wear_cost * step_h),
         "soc_slope": soc * (1 - weight) / cars,
@@ -112,9 +116,9 @@ def site_of(problem: Problem, low_kwh: np.ndarray | None = None) -> Site:
             "least_kw": np.zeros(slots),
             "wait_slope": np.zeros(slots),
             "offsets": problem.cells + slots,
-            "high": room,
-            "floor": room - size,
-            "ceiling": room,
+            "high_kw": room,
+            "floor_kw": room - size,
+            "ceiling_kw": room,
             "round_trip": storage.efficiency,
             "is_storage": True,
         }
@@ -154,8 +158,8 @@ def remainder(
     return site._replace(
         **{name: getattr(site, name)[cells] for name in by_cell},
         **{name: getattr(site, name)[rows] for name in ("round_trip", "wear_per_kw", "soc_slope", "is_storage")},
-        **{name: getattr(site, name)[rows] - level[rows] for name in ("low", "high", "floor")},
-        ceiling=np.maximum(site.ceiling[rows] - level[rows], 0),  # rounding may leave a full battery a hair above it
+        **{name: getattr(site, name)[rows] - level[rows] for name in ("low_kw", "high_kw", "floor_kw")},
+        ceiling_kw=np.maximum(site.ceiling_kw[rows] - level[rows], 0),  # rounding may leave a full one a hair above
         offsets=offsets,
         wait_room=site.wait_room[rows] - waited[rows],
     ), cells

@@ -47,13 +47,13 @@ def minimise(site: Site, aim: Aim, choices: Choices | None = None, exporting: np
     owner, weights, qp = site.owner, aim.weights, Programme()
     if choices is None:
         # A battery that starts below its floor has to get above it first.
-        above_floor = site.running(site.charge_kw) - site.charge_kw > site.floor[owner]
+        above_floor = site.running(site.charge_kw) - site.charge_kw > site.floor_kw[owner]
         lowest, highest = -site.discharge_kw * above_floor, site.charge_kw
     else:
         lowest, highest = choices.lowest_kw, choices.highest_kw
     ins, outs = np.flatnonzero(highest > _NO_ROOM_KW), np.flatnonzero(lowest < -_NO_ROOM_KW)
     # Only a battery that can get ahead of charging at once needs its wait capped.
-    capped = (site.ceiling > site.high + _NO_ROOM_KW) & (site.by_battery(site.wait_slope) > 0)
+    capped = (site.ceiling_kw > site.high_kw + _NO_ROOM_KW) & (site.by_battery(site.wait_slope) > 0)
     gain = weights[2] * (site.soc_slope[owner] + site.wait_slope * ~capped[owner])
     drain = 1 / site.round_trip[owner[outs]]
     wear = weights[1] * site.wear_per_kw[owner[outs]]
@@ -129,12 +129,8 @@ def _feeder(
 
     # Their upper bounds cannot bind, but keep these variables from drifting off where cost hardly counts.
     if weights[1] > 0:
-        above(
-            kinked,
-            qp.variables(kinked.sum(), 0, 1 - least_kw[kinked], weights[1] * forgone[kinked]),
-            -1,
-            np.zeros(count),
-        )
+        export = qp.variables(kinked.sum(), 0, 1 - least_kw[kinked], weights[1] * forgone[kinked])
+        above(kinked, export, -1, np.zeros(count))
     if weights[1] * site.demand_charge > 0:
         sure_kw = max(least_kw.max(), 0)
         peak = qp.variables(1, 0, max(most_kw.max() - sure_kw, 0) + 1, weights[1] * site.demand_charge)
@@ -145,9 +141,8 @@ def _feeder(
         qp.equal(idle_kw - idle_kw.mean(), (slots, deviation, 1), (slots, mean, 1), (slots, load, -1))
     if aim.overload_above_kw is not None and (over := idle_kw > aim.overload_above_kw + SLACK_KW).any():
         worst_kw = (idle_kw - aim.overload_above_kw).max()
-        above(
-            over, qp.variables(over.sum(), 0, HUGE, overload_slope, overload_slope / worst_kw), 1, aim.overload_above_kw
-        )
+        overload = qp.variables(over.sum(), 0, HUGE, overload_slope, overload_slope / worst_kw)
+        above(over, overload, 1, aim.overload_above_kw)
     return load, float(constant)
 
 
@@ -162,18 +157,18 @@ def _levels(
 ) -> None:
     """Add each battery's level at its end, and wherever it could turn beyond its floor or its ceiling."""
     owner, last = site.owner, site.offsets[1:] - 1
-    floor = (site.floor if chosen else np.minimum(site.floor, 0))[owner]
+    floor = (site.floor_kw if chosen else np.minimum(site.floor_kw, 0))[owner]
     moving = np.flatnonzero((highest > _NO_ROOM_KW) | (lowest < -_NO_ROOM_KW))
     following = np.append(moving, -1)[np.searchsorted(moving, np.arange(len(owner)), "right")]
     goes_on = (following >= 0) & (owner[following] == owner)
     peaks = (highest > 0) & goes_on & (lowest[following] < 0)
-    peaks &= site.running(site.stored(highest)) > site.ceiling[owner]
+    peaks &= site.running(site.stored(highest)) > site.ceiling_kw[owner]
     dips = (lowest < 0) & (~goes_on | (highest[following] > 0)) & (site.running(site.stored(lowest)) < floor)
     marked = peaks | dips
     marked[last] = True
     marks, row = np.flatnonzero(marked), marked.cumsum() - marked
-    low, high = np.where(dips, floor, -HUGE), np.where(peaks, site.ceiling[owner], HUGE)
-    high[last] = site.ceiling
+    low, high = np.where(dips, floor, -HUGE), np.where(peaks, site.ceiling_kw[owner], HUGE)
+    high[last] = site.ceiling_kw
     level, rows = qp.variables(len(marks), low[marks], high[marks]), np.arange(len(marks))
     later = rows[1:][owner[marks[1:]] == owner[marks[:-1]]]
     cells, flows, stored = terms
@@ -181,17 +176,12 @@ def _levels(
 
     # The end is held by a penalty, so that there is always a solution and it shows who goes short.
     batteries, end = np.arange(len(last)), level[row[last]]
-    owed = np.where(site.is_storage, 0, np.maximum(site.low, 0))
-    cars, ahead = np.flatnonzero(owed > _NO_ROOM_KW), np.flatnonzero(site.ceiling > site.high + _NO_ROOM_KW)
+    owed = np.where(site.is_storage, 0, np.maximum(site.low_kw, 0))
+    cars, ahead = np.flatnonzero(owed > _NO_ROOM_KW), np.flatnonzero(site.ceiling_kw > site.high_kw + _NO_ROOM_KW)
     short = qp.variables(len(cars), 0, owed[cars], penalty, penalty * _FAIRNESS / owed[cars])
     drained, spare = qp.variables(len(last), 0, HUGE, penalty * 4), qp.variables(len(ahead), 0, HUGE, penalty * 4)
-    qp.at_most(
-        -site.low,
-        (batteries, end, -1),
-        (cars, short, -1),
-        (batteries, drained, -1),
-    )
-    qp.at_most(site.high[ahead], (np.arange(len(ahead)), end[ahead], 1), (np.arange(len(ahead)), spare, -1))
+    qp.at_most(-site.low_kw, (batteries, end, -1), (cars, short, -1), (batteries, drained, -1))
+    qp.at_most(site.high_kw[ahead], (np.arange(len(ahead)), end[ahead], 1), (np.arange(len(ahead)), spare, -1))
 
 
 def _slopes(site: Site, aim: Aim, least_kw: np.ndarray, most_kw: np.ndarray) -> tuple[float, float]:
@@ -200,7 +190,7 @@ def _slopes(site: Site, aim: Aim, least_kw: np.ndarray, most_kw: np.ndarray) -> 
         return (1.0, 1.0) if aim.overload_above_kw is not None else (_FAIRNESS, 1 / _PENALTY)
     flatness = 2 * (most_kw.max() - least_kw.min()) / len(most_kw)
     money = np.abs([site.import_per_kw, site.export_per_kw])
-    happiness = site.wait_slope + site.soc_slope[site.owner]
+    happiness = site.satisfaction_per_kw
     typical = aim.weights @ [flatness / 4, money[0].mean() + site.demand_charge / len(most_kw), np.median(happiness)]
     steepest = aim.weights @ [flatness, money.max() + site.demand_charge + site.wear_per_kw.max(), happiness.max()]
     return float(max(typical, steepest * 3e-3)) or 1.0, float(steepest) or 1.0

@@ -8,6 +8,7 @@ import numpy as np
 from evsched.model.feasibility import TOLERANCE
 from evsched.model.objectives import load_kw
 from evsched.model.problem import Problem
+from evsched.solvers.exact.limit import base_overload_notes
 from evsched.solvers.site.batteries import SLACK_KW, Site, behind_meter, site_of
 from evsched.solvers.site.convex import Aim
 from evsched.solvers.site.repair import best_plan, relax, stored_by
@@ -40,9 +41,9 @@ def anchor(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Ancho
 
 
 def fair_targets(site: Site) -> np.ndarray:
-    """The batteries' `low`, cut so that the most energy is delivered, in shares as equal as the stays allow."""
+    """The batteries' `low_kw`, cut so that the most energy is delivered, in shares as equal as the stays allow."""
     served = site.by_battery(stored_by(site, relax(site, _SERVE)))
-    return np.where(served < site.low - SLACK_KW * 2, served, site.low)
+    return np.where(served < site.low_kw - SLACK_KW * 2, served, site.low_kw)
 
 
 def _serve(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Anchored:
@@ -62,7 +63,7 @@ def _serve(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Ancho
     site = with_minimums(fair_targets(site))
     # Rounding can lose a little more. Other weights round differently; with no discharge, nothing else can break.
     tries = [(site, weights * factors) for factors in ([1, 1, 1], [1, 0.01, 0.01], [0.01, 0.01, 1])]
-    best, least_missing = np.zeros(len(site.slot)), site.low.sum()
+    best, least_missing = np.zeros(len(site.slot)), site.low_kw.sum()
     for allowed, blend in [*tries, (site._replace(discharge_kw=np.zeros(len(site.slot))), weights)]:
         if allowed is not site and best.any():
             break
@@ -71,33 +72,27 @@ def _serve(problem: Problem, limit_kw: np.ndarray, weights: np.ndarray) -> Ancho
             best, least_missing = plan, site.missing(plan).sum()
         if least_missing == 0:
             break
-    low = site.low - site.missing(best)
+    low = site.low_kw - site.missing(best)
     return Anchored(with_minimums(low), best, kwh(low))
 
 
 def limit_notes(problem: Problem, found: Anchored, weights: np.ndarray, watch: Watch) -> tuple[str, ...]:
     if problem.limit_kw is None:
         return ()
-    notes, limit = [], f"{problem.limit_kw:,.10g} kW limit"
+    notes = base_overload_notes(problem, problem.limit_kw)
     over_kw, left_kw = problem.idle_kw - problem.limit_kw, found.site.top_kw - problem.limit_kw
-    if over_kw.max() > 0:
-        notes.append(
-            f"Base load {'alone' if problem.solar_kw is None else 'less solar'} is over the {limit} for "
-            f"{(over_kw > 0).sum() * problem.step_h:g} h, by up to {over_kw.max():,.1f} kW. No car charges then."
-        )
-        if left_kw.max() < TOLERANCE < over_kw.max():
-            notes[-1] += " Discharge brings the load down to the limit."
-        elif (left_kw < over_kw - TOLERANCE).any():
-            notes[-1] += f" Discharge cuts the overload to at most {left_kw.max():,.1f} kW."
+    if notes and left_kw.max() < TOLERANCE < over_kw.max():
+        notes[0] += " Discharge brings the load down to the limit."
+    elif notes and (left_kw < over_kw - TOLERANCE).any():
+        notes[0] += f" Discharge cuts the overload to at most {left_kw.max():,.1f} kW."
     missing_kwh = problem.low_kwh - found.low_kwh
     if (short := missing_kwh > TOLERANCE).any():
         doubt = " in any plan found with the minimum power" if found.site.least_kw.any() else ""
         smallest_kw = _smallest_limit_kw(problem, weights, watch)
         notes.append(
-            f"The {limit} cannot cover every car's minimum{doubt}: "
-            f"{short.sum():,} car(s) miss about "
-            f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays and chargers "
-            f"allow. The smallest limit found that would do is {smallest_kw:,.1f} kW."
+            f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum{doubt}: {short.sum():,} car(s) "
+            f"miss about {missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays "
+            f"and chargers allow. The smallest limit found that would do is {smallest_kw:,.1f} kW."
         )
     return tuple(notes)
 
@@ -111,7 +106,7 @@ def _smallest_limit_kw(problem: Problem, weights: np.ndarray, watch: Watch) -> f
 
     def missing_kw(tenths: int) -> float:
         site = under(tenths)
-        return float((site.low - fair_targets(site)).sum())
+        return float((site.low_kw - fair_targets(site)).sum())
 
     fails = math.floor((problem.limit_kw or 0) * 10)
     works = enough = math.ceil(load_kw(problem, problem.uncontrolled_kw).max() * 10)

@@ -31,9 +31,9 @@ def stored_by(site: Site, flows: Flows) -> np.ndarray:
     return flows.charge_kw - flows.discharge_kw / site.round_trip[site.owner]
 
 
-def best_plan(site: Site, aim: Aim, relaxed: Flows | None = None) -> Repaired:
+def best_plan(site: Site, aim: Aim) -> Repaired:
     """A plan that chargers can run. It may miss targets that the relaxation met: check with `holds` and `missing`."""
-    relaxed = relaxed or relax(site, aim)
+    relaxed = relax(site, aim)
     plan = round_plan(site, stored_by(site, relaxed))
     untouched = np.abs(plan - relaxed.charge_kw + relaxed.discharge_kw).max() < _SAME_KW
     if aim.weights[1] > 0 and concave_slots(site).any():

@@ -26,13 +26,13 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
 
     # Chasing a minimum that even the relaxed plan misses would take the room that it gave to others.
     target = site.running(stored_kw)
-    low = np.where(target[last] < site.low - 2 * SLACK_KW, target[last], site.low)
+    low = np.where(target[last] < site.low_kw - 2 * SLACK_KW, target[last], site.low_kw)
     # The levels after each cell from which the end can still be met, using only cells that the relaxed plan uses.
     spare = ahead(site.discharge_kw * (wish < 0)) / site.round_trip[owner]
     corridor = np.array(
         [
             low[owner] - SLACK_KW - ahead(site.charge_kw * (wish > 0)),
-            np.minimum(site.high[owner] + spare, site.ceiling[owner]),
+            np.minimum(site.high_kw[owner] + spare, site.ceiling_kw[owner]),
         ]
     )
     # Where the limit binds, room that goes unused is lost, and nobody can count on more than the relaxed share.
@@ -41,7 +41,7 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
     path = np.array([target, target - ahead(catch_up)])
     order = np.argsort(site.slot, kind="stable")
     starts = np.searchsorted(site.slot[order], np.arange(len(site.idle_kw) + 1))
-    return _walk(site, owner, order, starts, wish, path, corridor, crowded, target[last].clip(low, site.high))
+    return _walk(site, owner, order, starts, wish, path, corridor, crowded, target[last].clip(low, site.high_kw))
 
 
 @kernel
@@ -68,7 +68,7 @@ def _walk(
             if finished[car]:
                 continue
             now, trip = level[car], site.round_trip[car]
-            deepest = max(min(_power(site.floor[car] - now, trip), 0.0), -site.discharge_kw[cell])
+            deepest = max(min(_power(site.floor_kw[car] - now, trip), 0.0), -site.discharge_kw[cell])
             highest[cell] = max(min(_power(corridor[1, cell] - now, trip), site.charge_kw[cell]), deepest)
             lowest[cell] = min(max(_power(corridor[0, cell] - now, trip), deepest), highest[cell])
             lag[cell] = _power(path[0, cell] - now, trip)
@@ -78,7 +78,7 @@ def _walk(
             power = _liked(wish[cell], lag[cell], least, before, after, now < path[1, cell] - least / 2)
             power = _runnable(power, least, lowest[cell], highest[cell])
             rest = _power(goal[car] - now, trip)
-            ends_here = corridor[1, cell] <= site.high[car] + _TINY and rest * wish[cell] > 0 and wish[cell] > 0
+            ends_here = corridor[1, cell] <= site.high_kw[car] + _TINY and rest * wish[cell] > 0 and wish[cell] > 0
             if _TINY < abs(power) < least - _TINY or (ends_here and rest < least and (before > 0 or after == 0)):
                 power = min(max(rest, lowest[cell]), highest[cell])
             plan[cell] = power

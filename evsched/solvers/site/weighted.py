@@ -3,7 +3,7 @@
 import numpy as np
 
 from evsched.errors import InputError
-from evsched.model.objectives import bill, car_satisfaction, figures, to_minimise, wait_share
+from evsched.model.objectives import bill, figures, satisfaction_at_zero, to_minimise, wait_share
 from evsched.model.problem import Problem
 from evsched.solvers.exact.extremes import Extremes, extreme_weights, extremes_of, objective_sizes
 from evsched.solvers.exact.weighted import Optimum
@@ -35,12 +35,9 @@ class SitePlanner:
         self.problem = problem
         self.size = objective_sizes(problem)
         self.anchored = anchor(problem, problem.slot_limit_kw, 1 / self.size)
-        # The programme has the slopes of the objectives. Any plan that just charges, to the minimums, fixes the rest.
-        site, low_kwh = self.anchored.site, self.anchored.low_kwh
-        share = np.divide(low_kwh, problem.high_kwh, out=np.zeros(len(low_kwh)), where=problem.high_kwh > 0)
-        sample = problem.car_kw(problem.uncontrolled_kw) * problem.to_cells(share)
-        slope = problem.car_kw(site.wait_slope + site.soc_slope[site.owner])
-        at_zero = car_satisfaction(problem, sample).mean() - slope @ sample
+        # The programme's bound leaves out the objectives' constant terms.
+        slope = problem.car_kw(self.anchored.site.satisfaction_per_kw)
+        at_zero = satisfaction_at_zero(problem, slope, self.anchored.low_kwh)
         self._constants = np.array([0, -bill(problem, problem.idle_kw), -at_zero])
 
     def obstacles(self) -> list[str]:
@@ -50,7 +47,7 @@ class SitePlanner:
         found = {
             "a minimum power": site.least_kw.any(),
             "losses in a battery that discharges": (site.round_trip[discharges] < 1).any(),
-            "a car that arrives below the SOC floor": (site.floor[discharges] > 0).any(),
+            "a car that arrives below the SOC floor": (site.floor_kw[discharges] > 0).any(),
             "a feed-in price above the import price": concave_slots(site).any(),
         }
         return [words for words, present in found.items() if present]
