@@ -20,6 +20,7 @@ LAYERS = [
     {"charts"},
     {"io"},
     {"api"},
+    {"warm_up"},
     {"ui", "cli"},
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}

@@ -8,6 +8,7 @@ import typer
 
 from evsched.bundle_root import BUNDLE_ROOT
 from evsched.errors import InputError
+from evsched.warm_up import warming_up
 
 
 def app(
@@ -16,6 +17,7 @@ def app(
     browser: Annotated[bool, typer.Option(help="Open a browser tab.")] = True,
 ) -> None:
     """Start the dashboard."""
+    from streamlit.runtime.pages_manager import PagesManager
     from streamlit.web.cli import main as streamlit
 
     _require_free(host, port or 0)
@@ -27,19 +29,10 @@ def app(
         options["server.port"] = port
     if not browser:
         options["server.headless"] = True
-    _warm_up()
+    # Or else a deep link would run its page before app.py, and import beside the warm-up.
+    PagesManager.uses_pages_directory = False
+    warming_up()
     streamlit(["run", str(BUNDLE_ROOT / "app.py"), *(f"--{key}={value}" for key, value in options.items())])
-
-
-def _warm_up() -> None:
-    """Load the libraries and the compiled solvers before listening, where the browser cannot slow that down."""
-    import altair  # noqa: F401
-
-    from evsched.api import load_scenario, optimize
-    from evsched.solvers.kernel import needs_compiling
-
-    if not needs_compiling():  # or else the page opens first, and says that it is compiling
-        optimize(load_scenario("community"))
 
 
 def _require_free(host: str, port: int) -> None:

@@ -1,7 +1,6 @@
 """One queue for every visitor's long work. Jobs run in threads, so they survive clicks and page switches."""
 
 import logging
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -88,7 +87,5 @@ class JobQueue:
             job.stop.set()
 
 
-# A solver takes the interpreter's lock back after every kernel, and by default waits 5 ms each time while pages draw.
-sys.setswitchinterval(0.0005)
 # Each job spreads over the cores itself. A second slot keeps one long study from blocking everybody.
 QUEUE = JobQueue(max(2, CORES // 2))

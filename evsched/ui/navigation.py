@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from evsched.bundle_root import BUNDLE_ROOT
+from evsched.warm_up import warming_up
 
 if TYPE_CHECKING:
     from evsched.ui.visitor import Visitor
@@ -40,6 +41,7 @@ def run_current_page() -> None:
     st.set_page_config(f"{current.title} · evsched", BUNDLE_ROOT / "data" / "icon.svg", layout="wide")
     st.logo(BUNDLE_ROOT / "data" / "logo.svg")
     st.html(BUNDLE_ROOT / "data" / "dashboard.css")
+    _wait_for_the_server()
     st.session_state[_ROUTED] = True
     try:
         current.run()
@@ -64,6 +66,19 @@ def open_page(title: str | None = None, lead: str | None = None, *, notices: boo
     if notices:
         show_notices(visitor)
     return visitor
+
+
+def _wait_for_the_server() -> None:
+    """Meanwhile, unseen elements have the browser load the scripts that draw the figures and the charts."""
+    waiting = st.empty()
+    if warming_up().is_alive():
+        with waiting.container():
+            st.caption("Starting…")
+            with st.container(key="unseen"):
+                st.metric("Starting", None)
+                st.vega_lite_chart({"mark": "point"})
+        warming_up().join()
+        waiting.empty()
 
 
 def _navigation() -> st.Page:

@@ -2,7 +2,6 @@
 
 import io
 import re
-import sys
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from evsched.charts.style import PLAN
-from tests.support.browser import choose, enter, finding, serving, settle, visit
+from tests.support.browser import LAUNCHER, STREAMLIT, choose, enter, finding, serving, settle, visit
 
 
 def plan_number(page):
@@ -126,8 +125,8 @@ def test_stop_keeps_the_best_so_far_and_a_run_survives_a_page_switch(page, serve
     expect(page.get_by_text(re.compile(r"Stopped at generation \d+ of 10000"))).to_be_visible()
 
 
-def test_a_deep_link_opens_on_a_cold_server_and_then_on_the_warm_one(page):
-    command = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")
+@pytest.mark.parametrize("command", [LAUNCHER, STREAMLIT], ids=["evsched app", "streamlit run"])
+def test_a_deep_link_opens_on_a_cold_server_and_then_on_the_warm_one(page, command):
     with serving(command) as (address, _):
         for stem, text in (("schedules", "Who charges when"), ("tradeoffs", "Against charging at once")):
             page.goto(f"{address}/{stem}?pick.name=flattest")

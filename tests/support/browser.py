@@ -14,6 +14,8 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).parents[2]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = ["--use-gl=angle", "--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
+LAUNCHER = (sys.executable, "-m", "evsched", "app", "--no-browser", "--port")
+STREAMLIT = (sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless=true", "--server.port")
 PATIENCE_MS = 300_000  # a first start compiles, perhaps on a busy machine
 
 expect.set_options(timeout=PATIENCE_MS)
@@ -25,9 +27,9 @@ def free_port():
 
 
 @contextmanager
-def serving(command=(sys.executable, "-m", "evsched", "app", "--no-browser", "--port"), cwd=ROOT, env=None):
+def serving(command=LAUNCHER, cwd=ROOT, env=None, port=None):
     """A new server on localhost; `command` is completed with its port. Yields its address and its process."""
-    port = free_port()
+    port = port or free_port()
     process = subprocess.Popen([*command, str(port)], cwd=cwd, env=os.environ | (env or {}), stdout=subprocess.DEVNULL)
     try:
         for _ in range(1200):
