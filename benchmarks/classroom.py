@@ -6,7 +6,10 @@ Thirty browsers would swamp the machine that is being measured, so each visitor 
 import asyncio
 import random
 import time
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
@@ -73,13 +76,18 @@ class Tab:
         return next((text for text in self.texts if part in text), "")
 
 
+@asynccontextmanager
+async def new_tab(address: str) -> AsyncIterator[Tab]:
+    async with connect(f"{address.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None) as socket:
+        yield Tab(socket)
+
+
 async def visit(address: str, number: int, changes: int, pause_s: float, generations: int) -> Visit:
     """Each visitor has a fleet of its own. One in three also launches the study's algorithm."""
     seen, rng = Visit(), random.Random(number)
     inputs: dict[str, Any] = {"fleet.seed": number, "algorithm.generations": generations}
     await asyncio.sleep(rng.uniform(0, pause_s))
-    async with connect(f"{address.replace('http', 'ws')}/_stcore/stream", max_size=None, proxy=None) as socket:
-        tab = Tab(socket)
+    async with new_tab(address) as tab:
         await tab.rerun("", "&".join(f"{key}={value}" for key, value in inputs.items()))
         for turn in range(changes):
             await asyncio.sleep(rng.uniform(0.5, 1.5) * pause_s)
@@ -104,11 +112,9 @@ async def visit(address: str, number: int, changes: int, pause_s: float, generat
     return seen
 
 
-def hold_class(address: str, visitors: int, changes: int, pause_s: float, generations: int = 300) -> list[Visit]:
+def hold_class(address: str, seeds: Iterable[int], changes: int, pause_s: float, generations: int = 300) -> list[Visit]:
     async def everyone() -> list[Visit]:
-        return await asyncio.gather(
-            *(visit(address, number, changes, pause_s, generations) for number in range(visitors))
-        )
+        return await asyncio.gather(*(visit(address, number, changes, pause_s, generations) for number in seeds))
 
     return asyncio.run(everyone())
 
@@ -122,12 +128,26 @@ def wrong_findings(visits: list[Visit]) -> int:
     return wrong
 
 
+async def until_idle_s(address: str, server: psutil.Process) -> float:
+    """How long the server stays busy after five visitors launch runs of many minutes and close their tabs."""
+    for _ in range(5):
+        async with new_tab(address) as tab:
+            await tab.rerun("optimise", "algorithm.generations=10000&algorithm.population=2000")
+            await tab.rerun("optimise", Launch=True)
+    left = time.perf_counter()
+    while server.cpu_percent(0.5) > 10:
+        pass
+    return time.perf_counter() - left
+
+
 def main() -> None:
     rows = []
     with serving() as (address, process):
-        hold_class(address, 1, 1, 0)
-        for visitors, changes, pause_s in ((1, 6, 0.5), (30, 2, 20), (30, 1, 0)):
-            visits = hold_class(address, visitors, changes, pause_s)
+        server, seeds = psutil.Process(process.pid), count(3)
+        hold_class(address, [0], 1, 0)
+        for visitors, changes, pause_s in ((1, 6, 0.5), (30, 2, 20), (30, 4, 5), (30, 1, 0)):
+            # New fleets each time, or the server would know their fronts already.
+            visits = hold_class(address, islice(seeds, visitors), changes, pause_s)
             change_s, run_s = ([s for seen in visits for s in getattr(seen, name)] for name in ("change_s", "run_s"))
             rows.append(
                 [
@@ -137,11 +157,13 @@ def main() -> None:
                     f"{np.median(run_s):.1f} / {max(run_s):.1f}",
                     f"{sum(seen.queued for seen in visits)} of {len(run_s)}",
                     f"{wrong_findings(visits)} of {sum(len(seen.findings) for seen in visits)}",
-                    f"{psutil.Process(process.pid).memory_info().rss / 1e6:,.0f}",
+                    f"{server.memory_info().rss / 1e6:,.0f}",
                 ]
             )
-    header = ["visitors", "s between changes", "a change, s: median / 95%", "a genetic run, s: median / worst"]
-    print_table([*header, "runs that queued", "results unlike a lone run's", "server MB after"], rows)
+        idle_s = asyncio.run(until_idle_s(address, server))
+    header = ["Visitors", "Between changes (s)", "A change: median / 95% (s)", "A genetic run: median / worst (s)"]
+    print_table([*header, "Runs that queued", "Results unlike a lone run's", "Server's memory after (MB)"], rows)
+    print(f"Five abandoned runs: the server is idle {idle_s:.0f} s after their tabs closed.")
 
 
 if __name__ == "__main__":

@@ -4,13 +4,25 @@ import statistics
 import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.measure import print_table
-from tests.support.browser import CHROMIUM, FLAGS, PATIENCE_MS, serving, settle
+from tests.support.browser import CHROMIUM, FLAGS, PATIENCE_MS, STREAMLIT, free_port, serving, settle
 
 CURVE = "[...document.querySelectorAll('.st-key-load .mark-line path')].map(path => path.getAttribute('d')).join()"
+STOPWATCH = f"""new MutationObserver(() => {{
+    if (document.querySelector('.st-key-finding p')) window.findingAt ??= Date.now();
+    if (!window.curveAt && {CURVE}) window.curveAt = Date.now();
+}}).observe(document, {{childList: true, subtree: true}})"""
+# The least that a Streamlit app with a sentence and a chart can do.
+PEER = """import streamlit as st
+st.container(key="finding").markdown("A sentence")
+st.container(key="load").line_chart([1, 3, 2])
+"""
 
 
 def until_new_curve_s(page: Page, act: Callable[[], object]) -> float:
@@ -30,9 +42,9 @@ def responses(page: Page) -> list[list[str]]:
         return lambda: mark.dispatch_event("click")
 
     actions: dict[str, Callable[[int], Callable[[], object]]] = {
-        "a changed input": lambda turn: typed("Cars", 110 - turn),
-        "a click on the front": lambda turn: dot(10 + 9 * turn),
-        "a changed, binding limit": lambda turn: typed("Site limit (kW)", 1120 + 5 * turn),
+        "A changed input": lambda turn: typed("Cars", 110 - turn),
+        "A click on the front": lambda turn: dot(10 + 9 * turn),
+        "A changed, binding limit": lambda turn: typed("Site limit (kW)", 1120 + 5 * turn),
     }
     rows = []
     for name, action in actions.items():
@@ -44,28 +56,48 @@ def responses(page: Page) -> list[list[str]]:
     return rows
 
 
+def start_s(page: Page, **server: Any) -> tuple[float, float]:
+    """From the command to the finding, and to the load curve, by the browser's clock."""
+    page.goto("about:blank")
+    page.wait_for_timeout(1000)
+    started = time.time()
+    with serving(**server) as (address, _):
+        page.goto(address)
+        page.wait_for_function("window.curveAt", polling=250)
+        finding_at, curve_at = page.evaluate("[window.findingAt, window.curveAt]")
+        settle(page)
+    return finding_at / 1000 - started, curve_at / 1000 - started
+
+
 def main() -> None:
-    starts = []
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.set_default_timeout(PATIENCE_MS)
-        for name in ("first start, compiling", "later start", "later start"):
-            page.goto("about:blank")
-            started = time.perf_counter()
-            with serving(env={"NUMBA_CACHE_DIR": cache}) as (address, _):
-                listening = time.perf_counter()
-                page.goto(address)
-                page.wait_for_selector(".st-key-finding")
-                sentence = time.perf_counter()
-                page.wait_for_function(CURVE)
-                starts.append(
-                    [name, *(f"{moment - started:.1f}" for moment in (listening, sentence, time.perf_counter()))]
-                )
-                if len(starts) == 3:
-                    rows = responses(page)
-    print_table(["s from the command", "listening", "finding shown", "load curve drawn"], starts)
-    print_table(["100 cars, s to the new load curve", "median of 9", "worst"], rows)
+        page.add_init_script(STOPWATCH)
+        Path(folder, "app.py").write_text(PEER)
+        # One port, as for a user, so that the browser keeps Streamlit's scripts between starts.
+        env = {
+            "NUMBA_CACHE_DIR": folder,
+            "STREAMLIT_BROWSER_GATHER_USAGE_STATS": "false",
+            "PYTHONDONTWRITEBYTECODE": "",
+        }
+        ours = {"port": free_port(), "env": env | {"STREAMLIT_SERVER_ADDRESS": "localhost"}}
+        first = start_s(page, **ours)
+        pairs = [(start_s(page, **ours), start_s(page, **ours, command=STREAMLIT, cwd=folder)) for _ in range(5)]
+        later, peer = np.median(pairs, axis=0)
+        starts = {"First start, compiling": first, "Later start, median of 5": later, "Bare Streamlit app": peer}
+        print_table(
+            ["From the command", "Finding (s)", "Curve (s)", "Curve, times the bare app's"],
+            [
+                [name, f"{words:.1f}", f"{curve:.1f}", f"{curve / peer[1]:.1f}"]
+                for name, (words, curve) in starts.items()
+            ],
+        )
+        with serving(**ours) as (address, _):
+            page.goto(address)
+            page.wait_for_function(CURVE)
+            print_table(["To the new load curve, 100 cars", "Median of 9 (s)", "Worst (s)"], responses(page))
 
 
 if __name__ == "__main__":

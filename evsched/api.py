@@ -7,7 +7,6 @@ from threading import Event
 
 import pandas as pd
 
-from evsched.words import counted
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import Run, run_method
 from evsched.analysis.tables import car_table, schedule_matrix, slot_table
@@ -15,6 +14,7 @@ from evsched.errors import InputError
 from evsched.io.saved import load_run, load_scenario, save_run
 from evsched.model.scenario import Scenario
 from evsched.solvers.watch import Watch
+from evsched.words import counted
 
 __all__ = ["Result", "Scenario", "load_result", "load_scenario", "optimize"]
 
@@ -28,9 +28,7 @@ class Result:
 
     def __repr__(self) -> str:
         plans, cars = counted(len(self._run.table), "plan"), counted(len(self._run.problem.cars), "car")
-        return (
-            f"<Result: {plans} by {self._run.method} for {cars}>"
-        )
+        return f"<Result: {plans} by {self._run.method} for {cars}>"
 
     @property
     def front(self) -> pd.DataFrame:

@@ -7,7 +7,12 @@ import sys
 import tomllib
 from importlib.metadata import packages_distributions
 
+import typer
+
 import evsched
+from evsched.cli import commands
+from evsched.solvers.methods import METHODS
+from evsched.studies import ablation, capacity, strategies, sweep
 from tests.support.scenarios import ROOT
 
 # A part may import itself and what stands on an earlier line.
@@ -72,3 +77,39 @@ def test_the_public_interface_is_as_released():
     assert parameters(evsched.Result.pick) == "self name min_satisfaction max_cost max_peak_kw"
     public = [name for name in vars(evsched.Result) if name[0] != "_"]
     assert public == ["front", "notes", "hypervolume", "pick", "schedule", "vehicles", "slots", "save"]
+
+
+def options_by_command(group=None, prefix=""):
+    found = {}
+    for name, command in (group or typer.main.get_command(commands)).commands.items():
+        if hasattr(command, "commands"):
+            found |= options_by_command(command, f"{name} ")
+        else:
+            found[prefix + name] = {option.opts[0]: option for option in command.params if option.opts[0][0] == "-"}
+    return found
+
+
+def test_the_command_line_is_as_released():
+    assert {name: " ".join(options) for name, options in options_by_command().items()} == {
+        "app": "--port --host --browser",
+        "run": "--method --seed --out --pick --min-satisfaction --max-cost --max-peak-kw --set",
+        "read": "--sheet --encoding --decimal --date-order --timezone --id --arrival --departure --duration "
+        "--duration-unit --energy --energy-unit --power --power-unit --site --capacity --soc-arrival --soc-min "
+        "--soc-wanted --time --value --unit --stamp --group",
+        "export": "--report --workbook --csv --ocpp --ocpp-version --timezone --pick --plan",
+        "replay": "--out --pick --weights --leave-early --early-hours --seed --base-error --price-spike --limit-cut "
+        "--set",
+        "study strategies": "--seeds --out --scheduler --set",
+        "study ablation": "--on --seeds --out --scheduler --set",
+        "study sweep": "--vary --fleets --method --pick --out --scheduler --set",
+        "study capacity": "--limit-kw --fleets --json --out --scheduler --set",
+    }
+
+
+def test_the_commands_help_keeps_up_with_what_it_does_not_import():
+    options = options_by_command()
+    assert set(re.findall(r"[\w-]+", options["run"]["--method"].help)) - {"or"} == set(METHODS)
+    assert options["study strategies"]["--seeds"].default == strategies.SEEDS
+    assert options["study ablation"]["--seeds"].default == ablation.SEEDS
+    assert options["study sweep"]["--fleets"].default == sweep.FLEETS
+    assert options["study capacity"]["--fleets"].default == capacity.FLEETS

@@ -15,31 +15,31 @@ from evsched.words import counted
 @dataclass(frozen=True)
 class Figure:
     label: str
-    pattern: str  # in a unit, "{currency}" stands for the tariff's
-    unit: str
+    pattern: str  # for `format`
+    unit: str  # "{currency}" stands for the tariff's
     higher_is_better: bool = False
 
     def text(self, value: float) -> str:
-        return "n/a" if np.isnan(value) else self.pattern.format(value)
+        return "n/a" if np.isnan(value) else format(value, "z" + self.pattern)
 
     def change(self, value: float, before: float) -> str:
         """In percent, or in points for a figure that is a percentage itself."""
-        return f"{100 * (value - before):+z.1f} points" if self.pattern.endswith("%}") else change_text(value, before)
+        return f"{100 * (value - before):+z.1f} points" if self.pattern.endswith("%") else change_text(value, before)
 
     def title(self, currency: str) -> str:
         return f"{self.label} ({self.unit.replace('{currency}', currency)})" if self.unit else self.label
 
 
 FIGURES = {
-    "peak_kw": Figure("Peak", "{:z,.1f}", "kW"),
-    "peak_to_valley_kw": Figure("Peak to valley", "{:z,.1f}", "kW"),
-    "variance_kw2": Figure("Load variance", "{:z,.0f}", "kW²"),
-    "cost": Figure("Cost", "{:z,.2f}", "{currency}"),
-    "cost_per_car": Figure("Cost a car", "{:z,.2f}", "{currency}"),
-    "cost_per_kwh": Figure("Cost a kWh", "{:z,.3f}", "{currency}"),
-    "energy_kwh": Figure("Energy delivered", "{:z,.2f}", "kWh", True),
-    "satisfaction": Figure("Satisfaction", "{:z.3f}", "", True),
-    "solar_share": Figure("Solar share of charging", "{:z.1%}", "", True),
+    "peak_kw": Figure("Peak", ",.1f", "kW"),
+    "peak_to_valley_kw": Figure("Peak to valley", ",.1f", "kW"),
+    "variance_kw2": Figure("Load variance", ",.0f", "kW²"),
+    "cost": Figure("Cost", ",.2f", "{currency}"),
+    "cost_per_car": Figure("Cost a car", ",.2f", "{currency}"),
+    "cost_per_kwh": Figure("Cost a kWh", ",.3f", "{currency}"),
+    "energy_kwh": Figure("Energy delivered", ",.2f", "kWh", True),
+    "satisfaction": Figure("Satisfaction", ".3f", "", True),
+    "solar_share": Figure("Solar share of charging", ".1%", "", True),
 }
 
 

@@ -18,6 +18,7 @@ from evsched.studies.cases import digest_of, scenario_digest
 from evsched.studies.pools import cluster, local_processes
 from evsched.studies.report import Study
 from evsched.studies.runner import Runner, StoppedError
+from evsched.words import counted
 
 RESULTS_NAME = "results.csv"
 _INTERRUPTED = 130
@@ -47,7 +48,7 @@ def conduct(
         if store and not out and (store.is_empty or len(found) == len(scenarios)):
             store.path.unlink(missing_ok=True)
     if store and store.reused:
-        errors.print(f"{store.reused:,} case(s) were already finished.")
+        errors.print(f"{counted(store.reused, 'case was', 'cases were')} already finished.")
     if out:
         results = pd.concat({source: one.report().results for source, one in found.items()}, names=["scenario"])
         write_file(out / RESULTS_NAME, to_csv(results.reset_index("scenario").reset_index(drop=True)))

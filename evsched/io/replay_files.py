@@ -20,10 +20,10 @@ _FIGURES = {
     **{
         name: FIGURES[name] for name in ("peak_kw", "variance_kw2", "cost", "energy_kwh", "satisfaction", "solar_share")
     },
-    "below_minimum_kwh": Figure("Below minimums", "{:z,.1f}", "kWh"),
-    "overload_kwh": Figure("Over the limit", "{:z,.1f}", "kWh"),
-    "score": Figure("Weighted score, lower is better", "{:z,.3f}", ""),
-    "gain_kept": Figure("Share of hindsight's gain", "{:z.1%}", "", True),
+    "below_minimum_kwh": Figure("Reachable minimums missed", ",.1f", "kWh"),
+    "overload_kwh": Figure("Over the limit", ",.1f", "kWh"),
+    "score": Figure("Weighted score, lower is better", ",.3f", ""),
+    "gain_kept": Figure("Share of hindsight's gain", ".1%", "", True),
 }
 
 

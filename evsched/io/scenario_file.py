@@ -102,17 +102,6 @@ def assemble(settings: Settings, fetch: Fetch) -> Scenario:
     return Scenario(settings, files, {key: reading.table for key, reading in readings.items()}, zone, tuple(notes))
 
 
-def revise(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """The scenario with some keys changed, and the same files."""
-
-    def fetch(key: str, name: str) -> bytes:
-        if key not in scenario.files:
-            raise InputError(f"{key}: the file {name!r} is not part of this scenario. Add it first.")
-        return scenario.files[key]
-
-    return assemble(keys.changed(scenario.settings, changes), fetch)
-
-
 def read_named(settings: Settings, key: str, data: bytes) -> Reading:
     """One of the scenario's files, with errors that name the scenario's keys."""
     table, field = key.split(".")

@@ -11,6 +11,7 @@ from evsched.errors import InputError
 from evsched.model.clock import DAY_MINUTES, Clock, minutes_between, parse_clock_time
 from evsched.model.problem import Problem
 from evsched.model.series import daily_to_slots
+from evsched.words import counted
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,9 @@ def surprising_day(expected: Problem, surprises: Surprises) -> Day:
     departure_h = clock.edges_h[slot.astype(int)]
     early = chosen & (departure_h < cars.departure_h - 1e-9) & (surprises.early_hours > 0)
     if early.any():
-        notes.append(f"{early.sum():,} driver(s) leave about {surprises.early_hours:g} h early")
+        notes.append(
+            f"{counted(early.sum(), 'driver leaves', 'drivers leave')} about {surprises.early_hours:g} h early"
+        )
     if not notes:
         return Day(expected, expected)
     happened = replace(

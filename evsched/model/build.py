@@ -15,6 +15,7 @@ from evsched.model.problem import Problem
 from evsched.model.scenario import Scenario
 from evsched.model.series import bundled_shape, daily_to_slots, series_to_slots
 from evsched.model.v2g import assume_batteries
+from evsched.words import counted
 
 MAX_CELLS = 6_000_000  # the plans of an exact front then take up to 3.3 GB
 
@@ -33,7 +34,8 @@ def build_problem(scenario: Scenario) -> Problem:
     short = cars.want_kwh - cars.max_kw * (cars.departure_h - cars.arrival_h) > 1e-3
     if short.any():
         notes.append(
-            f"{short.sum():,} of {len(cars):,} cars stay too briefly to get all they want, even at full power."
+            f"{counted(short.sum(), 'car stays', 'cars stay')} too briefly to get all that is wanted, even at "
+            "full power."
         )
     return replace(problem, notes=tuple(notes))
 
@@ -104,9 +106,9 @@ def _option_notes(problem: Problem) -> list[str]:
             f"power, {settings.v2g.discharge_kw:g} kW. Lower it, or raise v2g.discharge_kw."
         )
     if slow := (cars.max_kw < min_kw).sum():
-        notes.append(f"{slow:,} car(s) cannot take the minimum of {min_kw:g} kW. They charge at full power or pause.")
+        notes.append(f"{counted(slow, 'car')} cannot take the minimum of {min_kw:g} kW, only full power or none.")
     if capped := (problem.ceiling_kwh < cars.want_kwh - 1e-3).sum():
-        notes.append(f"v2g.soc_ceiling stops {capped:,} car(s) short of what they want, in uncontrolled charging too.")
+        notes.append(f"v2g.soc_ceiling stops {counted(capped, 'car')} short of what is wanted, uncontrolled too.")
     if settings.tariff.feed_in_price is not None and not problem.can_export:
         notes.append("tariff.feed_in_price has no effect, since nothing on this site can export.")
     return notes

@@ -7,6 +7,7 @@ import numpy as np
 
 from evsched.errors import InputError
 from evsched.model.clock import Clock
+from evsched.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +58,11 @@ def cut_to_horizon(cars: Cars, clock: Clock) -> tuple[Cars, list[str]]:
     notes = []
     if (share < 1).any():
         notes.append(
-            f"{(share < 1).sum():,} stay(s) cross an end of the horizon and are cut there, with their energy in "
+            f"The horizon's ends cut {counted((share < 1).sum(), 'stay')}, and the energy in "
             f"proportion: {cut.want_kwh.sum():,.2f} of the fleet's {whole.want_kwh.sum():,.2f} kWh fall inside."
         )
     if not inside.all():
-        notes.append(f"{(~inside).sum():,} stay(s) lie outside the horizon and are left out.")
+        notes.append(f"{counted((~inside).sum(), 'stay is', 'stays are')} outside the horizon and left out.")
     return cut, notes
 
 

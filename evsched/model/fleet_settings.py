@@ -55,10 +55,14 @@ class Fleet(Section):
     soc_arrival_min: float = Field(0.2, ge=0, le=1, title="Lowest arrival SOC", description="State of charge, 0 to 1.")
     soc_arrival_max: float = Field(0.4, ge=0, le=1, title="Highest arrival SOC", description="State of charge, 0 to 1.")
     soc_min: float = Field(
-        0.9, ge=0, le=1, title="Minimum SOC", description="What a car must reach. The study omits it; we assume 0.9."
+        0.9,
+        ge=0,
+        le=1,
+        title="Minimum SOC",
+        description="The state of charge, 0 to 1, that a car must reach. The study omits it; we assume 0.9.",
     )
     soc_wanted: float = Field(
-        1.0, ge=0, le=1, title="Wanted SOC", description="What a driver hopes for, and the ceiling."
+        1.0, ge=0, le=1, title="Wanted SOC", description="The state of charge that a driver hopes for, and the ceiling."
     )
     efficiency: float = Field(1.0, ge=0.5, le=1, title="Charging efficiency", description="From meter to battery.")
     energy_mean_kwh: float = Field(13.0, ge=0.1, le=2000, title="Mean energy (kWh)", description="Wanted in a stay.")

@@ -90,7 +90,9 @@ def _explain(fault: ErrorDetails) -> str:
     if fault["type"] == "extra_forbidden":
         return _unknown(place)
     if key == "format":
-        return f"This evsched reads format 1, not {fault['input']!r:.20}. Upgrade it, or write: format = 1"
+        given = fault["input"]
+        mend = "Upgrade it, or write" if isinstance(given, int) else "Write it as a plain number"
+        return f"This evsched reads format 1, not {given!r:.20}. {mend}: format = 1"
     if key in all_fields():
         key = f"{all_fields()[key].title} ({key})"
     if fault["type"] == "value_error":

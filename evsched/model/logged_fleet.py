@@ -9,6 +9,7 @@ from evsched.errors import InputError
 from evsched.model.cars import Cars, battery_kwh
 from evsched.model.clock import Clock
 from evsched.model.fleet_settings import Fleet
+from evsched.words import counted
 
 
 def site_rows(sessions: pd.DataFrame, site: str | None) -> pd.DataFrame:
@@ -53,5 +54,8 @@ def logged_cars(sessions: pd.DataFrame, fleet: Fleet, clock: Clock) -> tuple[Car
     average_kw = want_kwh / np.maximum(departure_h - arrival_h, 1e-6)
     raised = logged & np.isnan(column("max_kw", np.nan)) & (average_kw > max_kw)
     count = (raised & (departure_h > 0) & (arrival_h < clock.hours)).sum()
-    note = f"{count:,} stay(s) logged more energy than {fleet.max_kw:g} kW could deliver; they get their average power."
+    note = (
+        f"{counted(count, 'stay')} logged more energy than {fleet.max_kw:g} kW could deliver. "
+        "Such a stay gets its average power."
+    )
     return replace(cars, max_kw=np.where(raised, average_kw, max_kw)), [note] if count else []

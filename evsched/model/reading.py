@@ -17,7 +17,7 @@ def _option(title: str, description: str) -> Any:
 class FileReading(Section):
     """What every kind of file has in common."""
 
-    sheet: str | None = _option("Sheet", "The sheet of a workbook.")
+    sheet: str | None = _option("Sheet", "The sheet of a workbook, or the list of a JSON file.")
     encoding: str | None = _option("Encoding", "The encoding of a text file, such as utf-8, cp1252 or gb18030.")
     decimal: Literal[".", ","] | None = _option("Decimal mark", "The mark before the decimals of a number.")
     date_order: Literal["day-first", "month-first", "year-first"] | None = _option(

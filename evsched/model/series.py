@@ -8,6 +8,7 @@ import pandas as pd
 from evsched.bundle_root import DATA
 from evsched.errors import InputError
 from evsched.model.clock import DAY_MINUTES, Clock, clock_time
+from evsched.words import counted
 
 LONGEST_GAP_H = 3.0
 _TINY_H = 1e-7
@@ -69,5 +70,5 @@ def _gap_notes(spans_h: dict[str, float], field: str) -> list[str]:
             )
     if not spans_h:
         return []
-    more = f" and in {len(spans_h) - 1} more gap(s)" if len(spans_h) > 1 else ""
+    more = f" and in {counted(len(spans_h) - 1, 'more gap')}" if len(spans_h) > 1 else ""
     return [f"{field} has no values from {next(iter(spans_h))}{more}; the mean of the values on either side is used."]

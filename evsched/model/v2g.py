@@ -6,6 +6,7 @@ import numpy as np
 
 from evsched.model.cars import Cars
 from evsched.model.settings import Settings
+from evsched.words import counted
 
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -30,11 +31,11 @@ def assume_batteries(cars: Cars, settings: Settings) -> tuple[Cars, list[str]]:
     capacity_kwh = np.maximum(given_kwh, stored_kwh / v2g.soc_ceiling)
     soc = np.clip(v2g.soc_ceiling - stored_kwh / capacity_kwh, 0, given_soc)
     note = (
-        f"{unknown.sum():,} car(s) that can discharge have no known battery, and are taken to have "
-        f"{v2g.capacity_kwh:g} kWh and to arrive at an SOC of {v2g.soc_arrival:g}."
+        f"For {counted(unknown.sum(), 'car')} that can discharge and whose battery is not known, it is taken to hold "
+        f"{v2g.capacity_kwh:g} kWh, with an SOC of {v2g.soc_arrival:g} on arrival."
     )
     if moved := (unknown & ((soc < given_soc - 1e-9) | (capacity_kwh > given_kwh))).sum():
-        note += f" {moved:,} of them arrive emptier or have a larger battery, so that their energy fits."
+        note += f" For {moved:,} of them it is emptier or larger, so that the energy fits."
     return replace(
         cars,
         capacity_kwh=np.where(unknown, capacity_kwh, cars.capacity_kwh),

@@ -18,6 +18,7 @@ from evsched.studies.report import Report, is_clear, require_count, with_spread
 from evsched.studies.runner import Runner
 from evsched.studies.size import size_of
 from evsched.studies.strategies import MOST_SEEDS
+from evsched.words import counted
 
 SWITCHES = {
     "adaptive-rates": "Adaptive rates",
@@ -64,7 +65,7 @@ class Ablation:
         )
         note = (
             f"On as set: {', '.join(SWITCHES[switch].lower() for switch in self.on) or 'nothing'}. Each row flips one "
-            f"switch. Figures are the mean ± the standard deviation over {len(final)} seed(s), on one fleet."
+            f"switch. Figures are the mean ± the standard deviation over {counted(len(final), 'seed')}, on one fleet."
         )
         return Report([finding], {"Final hypervolume": pd.DataFrame(rows)}, [note], self.results)
 

@@ -110,8 +110,8 @@ def hosting_capacity(
         counts = runner(cases, _size(problem, most_cars))
     found = Capacity(limit_kw, most_cars, pd.DataFrame(counts).rename_axis("fleet").reset_index(), notes)
     notes.append(
-        f"Of {fleets:,} random fleet(s), one fits uncontrolled if its peak does, and orderly if some plan holds the "
-        "limit and gives every car its minimum."
+        "A fleet fits uncontrolled if its peak does, and orderly if some plan holds the limit "
+        "and gives every car its minimum."
     )
     if found.results["orderly"].max() == most_cars:
         notes.append(f"Counting stops at {most_cars:,} cars.")

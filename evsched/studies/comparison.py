@@ -1,7 +1,7 @@
 """Pinned plans, side by side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from evsched.studies.cases import file_digests
 from evsched.studies.report import STUDY_FIGURES, study_figures
 
 _UNUSED = "not used"
+_FIGURES = STUDY_FIGURES | {"short_cars": replace(STUDY_FIGURES["short_cars"], pattern=",.0f")}  # a count, not a mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +65,14 @@ def figure_changes(pins: Mapping[str, Pin]) -> pd.DataFrame:
     first, currency = next(iter(pins.values())), _currencies(pins)
 
     def cell(pin: Pin, name: str) -> str:
-        value, figure = pin.figures.get(name, np.nan), STUDY_FIGURES[name]
+        value, figure = pin.figures.get(name, np.nan), _FIGURES[name]
         comparable = pin is not first and ("currency" not in figure.unit or pin.currency == first.currency)
         change = figure.change(value, first.figures.get(name, np.nan)) if comparable else "n/a"
         return figure.text(value) + ("" if change == "n/a" else f" ({change})")
 
     return pd.DataFrame(
         {"Figure": figure.title(currency)} | {title: cell(pin, name) for title, pin in pins.items()}
-        for name, figure in STUDY_FIGURES.items()
+        for name, figure in _FIGURES.items()
         if any(name in pin.figures for pin in pins.values())
     )
 

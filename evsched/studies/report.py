@@ -12,9 +12,9 @@ from evsched.model.feasibility import shortfall_kwh
 from evsched.model.problem import Problem
 
 STUDY_FIGURES = FIGURES | {
-    "shifted_per_car": Figure("Saved a car by shifting", "{:z,.2f}", "{currency}", True),
-    "not_delivered_per_car": Figure("Saved a car by not delivering", "{:z,.2f}", "{currency}"),
-    "short_cars": Figure("Cars under their minimum", "{:z,.1f}", ""),
+    "shifted_per_car": Figure("Saved a car by shifting", ",.2f", "{currency}", True),
+    "not_delivered_per_car": Figure("Saved a car by not delivering", ",.2f", "{currency}"),
+    "short_cars": Figure("Cars that miss a reachable minimum", ",.1f", ""),
 }
 
 

@@ -21,6 +21,7 @@ from evsched.studies.published import is_the_studys
 from evsched.studies.report import require_count, study_figures
 from evsched.studies.runner import Runner
 from evsched.studies.size import size_of, typical
+from evsched.words import counted
 
 SEEDS = 5
 MOST_SEEDS = 100
@@ -50,11 +51,11 @@ class Measured:
     notes: list[str]
 
 
-def measure_strategies(scenario: Scenario, runner: Runner, seeds: int) -> Measured:
+def measure_strategies(scenario: Scenario, runner: Runner, seeds: int, genetic: bool = True) -> Measured:
     """Seed n takes the nth fleet and the algorithms' seed n. The study's own scenario gets both readings."""
     require_count("seeds", seeds, MOST_SEEDS)
     problem, own_reading = build_problem(scenario), scenario.settings.fleet.fill_up
-    methods = () if unsupported(problem, "nsga2-improved") else GENETIC
+    methods = GENETIC if genetic and not unsupported(problem, "nsga2-improved") else ()
     if methods:
         require_memory(problem)
     published = is_the_studys(scenario)
@@ -82,7 +83,7 @@ def measure_strategies(scenario: Scenario, runner: Runner, seeds: int) -> Measur
         pd.DataFrame(hypervolume),
         pd.DataFrame(loads_kw),
         published,
-        [*_notes(scenario, problem, seeds), *problem.notes],
+        [*_notes(scenario, problem, seeds, bool(methods)), *problem.notes],
     )
 
 
@@ -137,11 +138,11 @@ def _cheap_slots(problem: Problem) -> np.ndarray:
     return cheap_minutes(problem).reshape(problem.clock.slots, -1).max(axis=1)
 
 
-def _notes(scenario: Scenario, problem: Problem, seeds: int) -> list[str]:
+def _notes(scenario: Scenario, problem: Problem, seeds: int, genetic: bool) -> list[str]:
     varies = "another random fleet and another run" if nth_fleet(scenario, 0) else "another run on the logged fleet"
     notes = [
-        f"Figures are the mean ± the standard deviation over {seeds} seed(s), each {varies}. "
-        "The NSGA-II rows show the balanced plan."
+        f"Figures are the mean ± the standard deviation over {counted(seeds, 'seed')}, each {varies}."
+        + " The NSGA-II rows show the balanced plan." * genetic
     ]
     if refusal := unsupported(problem, "nsga2-improved"):
         notes.append(f"The genetic methods are left out. {refusal}")

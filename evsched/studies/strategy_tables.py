@@ -22,7 +22,7 @@ _DRIVERS = {
     "saving_pct": ("Saving (%)", ",.1f"),
     "not_delivered_pct": ("of it, not delivered", ",.1f"),
     "satisfaction": ("Satisfaction", ".2f"),
-    "short_cars": ("Cars under minimum", ",.0f"),
+    "short_cars": ("Cars that miss a reachable minimum", ",.0f"),
 }
 
 
@@ -45,8 +45,10 @@ class Strategies:
         return {bool(fill_up): names[bool(fill_up)] for fill_up in self.measured.figures["fill_up"].unique()}
 
     def verdicts(self) -> list[Verdict]:
-        """Empty unless this is the study's scenario."""
-        return judge(self.measured.figures, self.measured.hypervolume) if self.measured.is_the_studys else []
+        """None unless this is the study's scenario and its genetic methods were run."""
+        if not self.measured.is_the_studys or "nsga2" not in set(self.measured.figures["strategy"]):
+            return []
+        return judge(self.measured.figures, self.measured.hypervolume)
 
     def tables(self, fill_up: bool) -> dict[str, pd.DataFrame]:
         measured = self.measured
@@ -75,8 +77,8 @@ class Strategies:
         )
 
 
-def compare_strategies(scenario: Scenario, runner: Runner, seeds: int) -> Strategies:
-    return Strategies(measure_strategies(scenario, runner, seeds))
+def compare_strategies(scenario: Scenario, runner: Runner, seeds: int, genetic: bool = True) -> Strategies:
+    return Strategies(measure_strategies(scenario, runner, seeds, genetic))
 
 
 def _by_strategy(measured: Measured, figures: pd.DataFrame, columns: dict[str, tuple[str, str]]) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from evsched.studies.report import STUDY_FIGURES, Report, require_count, study_f
 from evsched.studies.runner import Runner
 from evsched.studies.size import size_of, typical
 from evsched.studies.sweep_inputs import change_of, require_input
+from evsched.words import counted
 
 FLEETS = 20
 MOST_CASES = 100_000
@@ -59,7 +60,7 @@ class Sweep:
         tables = {
             title: pd.DataFrame(
                 {self.title: f"{value:,.10g}"}
-                | {one.title(self.currency): with_spread(own[name], one.pattern[3:-1]) for name, one in shown.items()}
+                | {one.title(self.currency): with_spread(own[name], one.pattern) for name, one in shown.items()}
                 for value, own in self.results[self.results["strategy"] == strategy].groupby("value")
             )
             for strategy, title in (("plan", self.plan_label), ("uncontrolled", "Uncontrolled"))
@@ -99,7 +100,8 @@ def run_sweep(
         for strategy, figures in found.items()
     ]
     notes.append(
-        f"Figures are the mean ± the standard deviation over {fleets:,} random fleet(s), the same for each value."
+        f"Figures are the mean ± the standard deviation over {counted(fleets, 'random fleet')}, "
+        "the same for each value."
     )
     return Sweep(title, method, f"{label}, {pick}", scenario.settings.tariff.currency, pd.DataFrame(rows), notes)
 

@@ -1,6 +1,5 @@
 """The front and the plan that a page shows."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,7 +9,6 @@ import streamlit as st
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import Run
 from evsched.errors import InputError
-from evsched.solvers.kernel import needs_compiling
 from evsched.solvers.watch import Watch
 from evsched.ui import jobs
 from evsched.ui.known_fronts import find_front, known_front
@@ -21,7 +19,6 @@ from evsched.ui.visitor import EXACT, Visitor
 _INSTANT_CELLS = 40_000
 _INSTANT_CELLS_WITH_LIMIT = 8_000
 _INSTANT_SLOTS = 300
-_COMPILING = "First start: compiling the solvers. This takes about 20 seconds, once."
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +53,7 @@ def _at_once(visitor: Visitor) -> Run | None:
         return None
     if job := visitor.jobs.pop(EXACT, None):
         job.stop.set()
-    with st.spinner(_COMPILING, show_time=True) if needs_compiling() else nullcontext():
-        return run or find_front(visitor.scenario, problem, Watch())
+    return run or find_front(visitor.scenario, problem, Watch())
 
 
 def _from_the_queue(visitor: Visitor) -> Run:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from evsched.bundle_root import BUNDLE_ROOT
-from evsched.warm_up import warming_up
+from evsched.errors import InputError
+from evsched.ui.text import literal
+from evsched.warm_up import COMPILING, warming_up
 
 if TYPE_CHECKING:
     from evsched.ui.visitor import Visitor
@@ -45,6 +47,9 @@ def run_current_page() -> None:
     st.session_state[_ROUTED] = True
     try:
         current.run()
+    except InputError as error:  # one that the page had no place for
+        st.error(literal(str(error)))
+        link_to("scenario", "Change the scenario")
     finally:
         st.session_state[_ROUTED] = False
 
@@ -70,15 +75,21 @@ def open_page(title: str | None = None, lead: str | None = None, *, notices: boo
 
 def _wait_for_the_server() -> None:
     """Meanwhile, unseen elements have the browser load the scripts that draw the figures and the charts."""
-    waiting = st.empty()
-    if warming_up().is_alive():
-        with waiting.container():
-            st.caption("Starting…")
-            with st.container(key="unseen"):
-                st.metric("Starting", None)
-                st.vega_lite_chart({"mark": "point"})
-        warming_up().join()
-        waiting.empty()
+    place, warm_up = st.empty(), warming_up()
+    if not warm_up.is_alive():
+        return
+    with place.container():
+        status = st.empty()
+        status.caption("Starting…")
+        with st.container(key="unseen"):
+            st.metric("Starting", None)
+            st.vega_lite_chart({"mark": "point"})
+    while warm_up.is_alive() and not warm_up.compiling:
+        warm_up.join(0.1)
+    if warm_up.compiling:
+        with status, st.spinner(COMPILING, show_time=True):
+            warm_up.join()
+    place.empty()
 
 
 def _navigation() -> st.Page:

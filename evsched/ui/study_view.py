@@ -47,8 +47,8 @@ def _sweep_form(visitor: Visitor, desk: Desk) -> partial[Sweep]:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice = mirror("sweep:key", desk.key, vary)
         st.selectbox("Input to vary", list(inputs), format_func=lambda key: inputs[key].title, width=250, **choice)
-        st.number_input("From", step=step, format="%g", width=130, **desk.bind("start", start))
-        st.number_input("To", step=step, format="%g", width=130, **desk.bind("end", end))
+        st.number_input("From", -1e9, 1e9, step=step, format="%g", width=130, **desk.bind("start", start))
+        st.number_input("To", -1e9, 1e9, step=step, format="%g", width=130, **desk.bind("end", end))
         st.number_input("Steps", 2, _MOST_STEPS, width=130, **desk.bind("steps"))
         st.number_input("Random fleets", 1, _MOST_FLEETS, width=130, **desk.bind("sweep_fleets"))
         with st.popover("Which plan", icon=":material/tune:"):

@@ -99,6 +99,23 @@ def test_a_plan_is_picked_in_2d_and_by_keyboard(page, server):
     expect(page.get_by_label("Plan", exact=True)).to_have_value("0")
 
 
+def test_charts_that_are_updated_in_place_end_up_as_if_drawn_afresh(page, server):
+    shapes = """[...document.querySelectorAll('.st-key-stage .role-mark path')]
+        .map(path => path.getAttribute('d') + path.getAttribute('transform')).join()"""
+
+    def drawn(query):
+        page.goto(f"{server}/?{query}")
+        expect(page.locator(".st-key-stage svg.marks")).to_have_count(4)
+        settle(page)
+        return page.evaluate(shapes)
+
+    afresh = drawn("pick.name=cheapest&fleet.cars=90")
+    assert drawn("") != afresh
+    enter(page, "Cars", 90)
+    page.get_by_role("radio", name="Cheapest").click()
+    page.wait_for_function(f"afresh => {shapes} === afresh", arg=afresh, timeout=30_000)
+
+
 def test_widgets_in_a_popover_show_their_values_after_a_rerun(page, server):
     page.goto(f"{server}/?pick.min_satisfaction=0.8")
     enter(page, "Cars", 90)

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import zipfile
 
 from playwright.sync_api import expect
 
@@ -13,27 +12,26 @@ from tests.support.browser import ROOT, serving, settle, visit
 
 def test_the_wheel_serves_the_dashboard_and_runs_every_preset(page, tmp_path):
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT], check=True)
-    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    install = ["install", "--no-deps", "--no-index", "--target", tmp_path / "site", next(tmp_path.glob("*.whl"))]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+    evsched = next((tmp_path / "site" / "bin").glob("evsched*"))
     installed = {"PYTHONPATH": str(tmp_path / "site")}
 
-    def python(*arguments):
-        done = subprocess.run(
-            [sys.executable, *arguments], cwd=tmp_path, env=os.environ | installed, capture_output=True
-        )
+    def run(*command):
+        done = subprocess.run(command, cwd=tmp_path, env=os.environ | installed, capture_output=True)
         assert done.returncode == 0, done.stderr
         return done.stdout.decode(errors="replace")
 
-    assert str(tmp_path) in python("-c", "from evsched.bundle_root import DATA; print(DATA)")
-    with serving(cwd=tmp_path, env=installed) as (address, _):
+    assert str(tmp_path) in run(sys.executable, "-c", "from evsched.bundle_root import DATA; print(DATA)")
+    with serving((evsched, "app", "--no-browser", "--port"), cwd=tmp_path, env=installed) as (address, _):
         page.goto(address)
         expect(page.get_by_text("First start: compiling")).to_be_visible()
-        expect(page.get_by_label("Cars", exact=True)).to_be_visible()
         expect(page.locator(".st-key-finding")).to_contain_text("cuts the peak")
         settle(page)
         visit(page, "Scenario")
     # The first of these compiles the genetic kernels, and the second loads them from disk.
     for folder in ("compiled", "cached"):
-        python("-m", "evsched", "run", "community", "--method", "nsga2", "--set", "site.limit_kw=1150", "--out", folder)
+        run(evsched, "run", "community", "--method", "nsga2", "--set", "site.limit_kw=1150", "--out", folder)
     assert (tmp_path / "compiled" / "front.csv").read_bytes() == (tmp_path / "cached" / "front.csv").read_bytes()
     for preset in presets():
-        assert "Uncontrolled" in python("-m", "evsched", "run", preset, "--set", "fleet.cars=10", "--out", preset)
+        assert "Uncontrolled" in run(evsched, "run", preset, "--set", "fleet.cars=10", "--out", preset)

@@ -15,6 +15,7 @@ from evsched.cli import main
 from evsched.studies import pools
 from evsched.studies.capacity import hosting_capacity
 from evsched.studies.runner import Runner
+from evsched.words import counted
 from tests.support.scenarios import COMMUNITY, QUICK, ROOT
 
 SMALL = [part for key, value in (QUICK | {"fleet.cars": 10}).items() for part in ("--set", f"{key}={value}")]
@@ -76,7 +77,7 @@ def test_a_folder_is_reused_for_the_same_cases_only(study, tmp_path):
     errors, first = sweep("--vary", "fleet.cars=5,10")
     assert "already" not in errors
     errors, wider = sweep("--vary", "fleet.cars=5,10,15")
-    assert "6 case(s) were already finished" in errors
+    assert "6 cases were already finished" in errors
     assert wider.query("value < 15").reset_index(drop=True).equals(first)
     errors, faster = sweep("--vary", "fleet.cars=5,10", "--set", "fleet.max_kw=11")
     assert "already" not in errors
@@ -95,7 +96,7 @@ def test_a_study_carries_on_after_ctrl_c_and_after_being_killed(study, tmp_path)
             assert (process.communicate()[0], process.returncode) == (b"", status)
         kept = finished(tmp_path)
     _, out, errors = study(*arguments)
-    assert f"{kept} case(s) were already finished" in errors
+    assert f"{counted(kept, 'case was', 'cases were')} already finished" in errors
     assert finished(tmp_path) == 0
     assert out == study(*arguments)[1]
 

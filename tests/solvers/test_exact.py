@@ -16,7 +16,6 @@ from benchmarks.exact import dense_hypervolume
 from benchmarks.genetic import share_of_dense_front
 from benchmarks.piqp_peer import Peer
 from evsched.analysis.run import run_method
-from evsched.io.scenario_file import revise
 from evsched.model.feasibility import shortfall_kwh
 from evsched.model.objectives import delivered_kwh, figures, to_minimise
 from evsched.solvers.exact.extremes import find_extremes
@@ -27,7 +26,7 @@ from evsched.solvers.scale import Scale
 from evsched.solvers.volume_gain import thin_by_volume, volume_gain
 from evsched.solvers.watch import Watch
 from tests.support.checks import assert_feasible
-from tests.support.scenarios import COMMUNITY, build_problem, random_scenario, scenario_of
+from tests.support.scenarios import COMMUNITY, build_problem, random_scenario, revise, scenario_of
 
 CASES = [(None, "expected.json", 0.96), (1120, "expected_limit_1120.json", 0.95)]
 
@@ -146,7 +145,7 @@ def test_a_shortfall_is_shared_in_proportion_to_need_as_far_as_the_stays_allow()
     run = run_method(scenario_of({"site.limit_kw": 4}, sessions=log), "exact")
     for label in run.table.index:
         np.testing.assert_allclose(delivered_kwh(run.problem, run.plan(label)), [2, 6, 4, 3], atol=1e-5)
-    assert "3 car(s) miss 9.00 kWh" in " ".join(run.notes)
+    assert "3 cars miss 9.00 kWh" in " ".join(run.notes)
     assert "would do is 8.0 kW" in " ".join(run.notes)
 
 

@@ -5,11 +5,10 @@ from scipy.optimize import linprog
 
 from evsched import load_scenario
 from evsched.errors import InputError
-from evsched.io.scenario_file import revise
 from evsched.model.build import build_problem
 from evsched.studies.capacity import hosting_capacity, suggested_limit_kw
 from evsched.studies.runner import Runner
-from tests.support.scenarios import COMMUNITY, scenario_of
+from tests.support.scenarios import COMMUNITY, revise, scenario_of
 
 
 def fits(scenario, limit_kw):

@@ -1,7 +1,6 @@
 import pytest
 
 from evsched import load_scenario, optimize
-from evsched.studies import strategies
 from evsched.studies.published import is_the_studys
 from evsched.studies.runner import Runner
 from evsched.studies.strategies import LABELS
@@ -9,11 +8,6 @@ from evsched.studies.strategy_tables import compare_strategies
 from tests.support.scenarios import COMMUNITY, QUICK, scenario_of
 
 SMALL = QUICK | {"fleet.cars": 15}
-
-
-@pytest.fixture
-def no_genetic_methods(monkeypatch):
-    monkeypatch.setattr(strategies, "GENETIC", ())
 
 
 def test_the_tables_hold_what_lone_runs_give():
@@ -35,9 +29,8 @@ def test_the_tables_hold_what_lone_runs_give():
     assert found.verdicts() == []
 
 
-@pytest.mark.usefixtures("no_genetic_methods")
 def test_the_studys_scenario_gets_both_readings_and_the_published_figures():
-    found = compare_strategies(load_scenario("community"), Runner(), 1)
+    found = compare_strategies(load_scenario("community"), Runner(), 1, genetic=False)
     assert found.readings() == {False: "Minimum SOC 0.9", True: "Every car as full as it can be"}
     assert found.tables(True)["Grid"].set_index("Strategy").at["Uncontrolled", "Peak (kW)"].endswith(" [1,340]")
     cheapest = found.measured.figures.query("strategy == 'exact-cheapest'").set_index("fill_up")
@@ -52,19 +45,17 @@ def test_another_fleet_is_still_the_studys_scenario_but_another_input_is_not():
     assert not is_the_studys(load_scenario(COMMUNITY / "scenario.toml"))
 
 
-@pytest.mark.usefixtures("no_genetic_methods")
 def test_the_timers_rebound_is_told_as_measured():
     night = [{"from": "00:00", "to": "06:00", "price": 0.1}, {"from": "06:00", "to": "24:00", "price": 0.4}]
     fleet = {"fleet.cars": 10, "fleet.arrival_sd_hours": 0, "fleet.stay_min_hours": 14, "fleet.stay_max_hours": 14}
     fleet |= {"fleet.capacity_min_kwh": 20, "fleet.capacity_max_kwh": 20}
-    rebound = compare_strategies(scenario_of(fleet | {"tariff.bands": night}), Runner(), 1).rebound()
+    rebound = compare_strategies(scenario_of(fleet | {"tariff.bands": night}), Runner(), 1, genetic=False).rebound()
     assert "rebounds from 0 to 70 kW" in rebound
-    assert "no rebound" in compare_strategies(scenario_of(fleet), Runner(), 1).rebound()
+    assert "no rebound" in compare_strategies(scenario_of(fleet), Runner(), 1, genetic=False).rebound()
 
 
-@pytest.mark.usefixtures("no_genetic_methods")
 def test_equal_sharing_holds_the_site_limit_and_leaves_cars_short_where_the_optimum_does_not():
-    found = compare_strategies(load_scenario("community", {"site.limit_kw": 1120}), Runner(), 1)
+    found = compare_strategies(load_scenario("community", {"site.limit_kw": 1120}), Runner(), 1, genetic=False)
     figures = found.measured.figures.set_index("strategy")
     assert figures.at["equal-sharing", "peak_kw"] == pytest.approx(1120)
     assert figures.at["equal-sharing", "short_cars"] > figures.at["exact-balanced", "short_cars"] == 0

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from evsched.io.scenario_file import assemble, revise
+from evsched.io.scenario_file import assemble
 from evsched.model import keys
 from evsched.model.build import build_problem
 from evsched.model.objectives import load_kw
@@ -25,6 +25,11 @@ def scenario_of(changes=None, **files):
     named = {places[name]: f"{name}.csv" for name in files}
     settings = keys.validate(keys.nest({"tariff.bands": [] if "prices" in files else FLAT} | named | (changes or {})))
     return assemble(settings, lambda key, name: files[name.removesuffix(".csv")].encode())
+
+
+def revise(scenario, changes):
+    """With some keys changed, and the same files."""
+    return assemble(keys.changed(scenario.settings, changes), lambda key, name: scenario.files[key])
 
 
 def problem_of(changes=None, **files):

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from evsched.io.scenario_file import revise
 from evsched.model.build import build_problem
-from tests.support.scenarios import random_scenario, scenario_of
+from tests.support.scenarios import random_scenario, revise, scenario_of
 
 OPTIONS = ("solar", "storage", "v2g", "v2h", "demand", "minimum")
 SLACK = 2e-4

@@ -33,5 +33,5 @@ def comparison(problem: Problem, plan: np.ndarray) -> dict[str, Row]:
     for label, (column, sign) in _FLOWS.items():
         if column in tables[0]:
             energies_kwh = (float(np.maximum(sign * table[column], 0).sum() * problem.step_h) for table in tables)
-            rows[label] = Row(Figure(label, "{:z,.1f}", "kWh"), *energies_kwh)
+            rows[label] = Row(Figure(label, ",.1f", "kWh"), *energies_kwh)
     return rows

@@ -17,6 +17,7 @@ from evsched.io.exports.whole_watts import WS_A_KWH, WholeWatts
 from evsched.model import keys
 from evsched.model.clock import Clock
 from evsched.model.problem import Problem
+from evsched.words import counted
 
 Version = Literal["1.6", "2.0.1"]
 VERSIONS: tuple[Version, ...] = ("1.6", "2.0.1")
@@ -106,8 +107,9 @@ def _refuse_discharge(problem: Problem, plan: np.ndarray) -> None:
     cars = (problem.by_car(plan < -_DISCHARGE_KW) > 0).sum()
     if cars:
         raise InputError(
-            f"In this plan {cars:,} car(s) discharge {problem.by_car(np.maximum(-plan, 0)).sum() * problem.step_h:,.3f}"
-            " kWh, which OCPP 1.6 and 2.0.1 cannot express. Pick a plan without discharge, or plan again with "
+            f"In this plan {counted(cars, 'car discharges', 'cars discharge')} "
+            f"{problem.by_car(np.maximum(-plan, 0)).sum() * problem.step_h:,.3f} kWh, which OCPP 1.6 and 2.0.1 cannot "
+            "express. Pick a plan without discharge, or plan again with "
             "v2g.share = 0. The workbook and the CSV tables hold the whole schedule."
         )
 
@@ -141,7 +143,7 @@ def _loss_note(problem: Problem, planned_kwh: np.ndarray, lost_kwh: np.ndarray) 
         cause += ", and to keeping the site limit at every instant and not only on a slot's average"
     below = (lost_kwh >= 0.01) & (planned_kwh - lost_kwh < problem.low_kwh - 0.01)
     return (
-        f"{allowed} {(lost_kwh >= 0.01).sum():,} car(s) lose 10 Wh or more to {cause}; {below.sum():,} of them end "
-        "below their minimum. "
+        f"{allowed} {counted((lost_kwh >= 0.01).sum(), 'car loses', 'cars lose')} 10 Wh or more to {cause}; "
+        f"{counted(below.sum(), 'of them ends', 'of them end')} below the minimum. "
         f"The most is {lost_kwh[worst]:,.3f} kWh, for {problem.cars.id[worst]!r}."
     )

@@ -8,6 +8,7 @@ from evsched.analysis.picking import NAMES, Pick
 from evsched.analysis.run import Run
 from evsched.model.problem import Problem
 from evsched.solvers.methods import LIVE, METHODS, method_label
+from evsched.words import counted
 
 _PICKS = {
     "balanced": "the balanced plan, the one nearest to being best on all three aims",
@@ -142,7 +143,7 @@ def _site_options(problem: Problem) -> dict[str, str]:
         )
     if v2g.on:
         topics["Discharge"] = (
-            f"{problem.two_way.sum():,} car(s) can give up to {v2g.discharge_kw:g} kW to the "
+            f"{counted(problem.two_way.sum(), 'car')} can give up to {v2g.discharge_kw:g} kW to the "
             f"{'site and the grid' if v2g.export else 'site, but not the grid'}, at {v2g.efficiency:.0%} efficiency, "
             f"keeping their batteries between {v2g.soc_floor:.0%} and {v2g.soc_ceiling:.0%}. Wear counts as a cost of "
             f"{v2g.wear_cost:g} {settings.tariff.currency} a kWh."

@@ -10,6 +10,7 @@ from evsched.model.problem import Problem
 from evsched.solvers.exact.interior import minimise, minimise_weighted
 from evsched.solvers.form import Form, form_of
 from evsched.solvers.kernel import HUGE
+from evsched.words import counted
 
 # Energy ranges are widened by this share where the limit leaves no slack, so that rounding cannot empty them.
 _SLACK = 1e-9
@@ -40,7 +41,8 @@ def make_feasible(problem: Problem) -> Feasible:
         low_kwh, high_kwh = (np.where(short, served_kwh, own_kwh) for own_kwh in (problem.low_kwh, problem.high_kwh))
         form = form_of(problem, low_kwh, high_kwh)
         notes.append(
-            f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum: {short.sum():,} car(s) miss "
+            f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum: "
+            f"{counted(short.sum(), 'car misses', 'cars miss')} "
             f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays allow. "
             f"The smallest limit that would do is {smallest_limit_kw(problem):,.1f} kW."
         )

@@ -13,6 +13,7 @@ from evsched.solvers.site.batteries import SLACK_KW, Site, behind_meter, site_of
 from evsched.solvers.site.convex import Aim
 from evsched.solvers.site.repair import best_plan, relax, stored_by
 from evsched.solvers.watch import Watch
+from evsched.words import counted
 
 _SERVE = Aim(np.zeros(3))
 
@@ -90,9 +91,10 @@ def limit_notes(problem: Problem, found: Anchored, weights: np.ndarray, watch: W
         doubt = " in any plan found with the minimum power" if found.site.least_kw.any() else ""
         smallest_kw = _smallest_limit_kw(problem, weights, watch)
         notes.append(
-            f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum{doubt}: {short.sum():,} car(s) "
-            f"miss about {missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays "
-            f"and chargers allow. The smallest limit found that would do is {smallest_kw:,.1f} kW."
+            f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum{doubt}: "
+            f"{counted(short.sum(), 'car misses', 'cars miss')} about {missing_kwh.sum():,.2f} kWh in all, shared in "
+            "proportion to need as far as their stays and chargers allow. "
+            f"The smallest limit found that would do is {smallest_kw:,.1f} kW."
         )
     return tuple(notes)
 

@@ -92,4 +92,4 @@ def test_site_options_show_in_the_charts_the_figures_and_the_assumptions():
     assert {"From cars", "Solar share of charging", "Discharged by cars (kWh)", "Exported (kWh)"} <= set(page.texts)
     assert "from 550 kW on a clear summer day" in page.after("Solar", 1)[0]
     assert page.after("Storage", 1)[0].startswith("100 kWh and 50 kW")
-    assert page.after("Discharge", 1)[0].startswith("6 car(s) can give up to 7 kW")
+    assert page.after("Discharge", 1)[0].startswith("6 cars can give up to 7 kW")

@@ -14,10 +14,9 @@ from evsched.analysis.picking import Pick
 from evsched.analysis.run import run_method
 from evsched.errors import InputError
 from evsched.io.exports import VERSIONS, charging_profiles
-from evsched.io.scenario_file import revise
 from evsched.model.build import build_problem
 from tests.support.exports import AWKWARD_IDS, CLOCK_CHANGES, awkward_run, log_of
-from tests.support.scenarios import problem_of, random_scenario
+from tests.support.scenarios import problem_of, random_scenario, revise
 from tests.support.sites import random_site
 
 HOUR = {"horizon.hours": 1}
@@ -158,7 +157,7 @@ def test_a_car_that_is_there_makes_way_for_one_that_arrives():
     ("leaves", "plan", "periods", "note"),
     [
         ("12:30", [2, 1], [(0, 3000), (300, 2000)], "allow 0.750 of the planned 0.750 kWh. No car loses"),
-        ("12:15", [2], [(0, 3000)], "1 of them end below their minimum. The most is 0.250 kWh, for 'a'."),
+        ("12:15", [2], [(0, 3000)], "1 of them ends below the minimum. The most is 0.250 kWh, for 'a'."),
     ],
 )
 def test_what_the_limit_cuts_off_is_made_up_later_or_reported(leaves, plan, periods, note):
@@ -213,7 +212,7 @@ def test_the_storage_keeps_its_share_of_the_limit_and_is_mentioned():
 
 def test_discharge_and_a_plan_over_the_limit_are_refused():
     stays = log_of(("a", "2026-01-14 12:00", "2026-01-14 12:30", 1))
-    with pytest.raises(InputError, match=r"1 car\(s\) discharge 0.500 kWh.*v2g.share = 0"):
+    with pytest.raises(InputError, match=r"1 car discharges 0.500 kWh.*v2g.share = 0"):
         charging_profiles(problem_of(HOUR | {"v2g.share": 1}, sessions=stays), np.array([-2.0, 7]))
     with pytest.raises(InputError, match=r"over the site limit by up to 1\.000 kW"):
         charging_profiles(problem_of(HOUR | {"site.limit_kw": 3}, sessions=stays), np.array([4.0, 0]))

@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 from evsched.analysis.tables import car_table, slot_table
-from evsched.io.scenario_file import revise
 from evsched.model.build import build_problem
 from evsched.model.objectives import figures
 from evsched.solvers.exact.extremes import find_extremes
 from evsched.solvers.site.front import site_front
 from evsched.solvers.site.weighted import SitePlanner
 from evsched.solvers.watch import Watch
-from tests.support.scenarios import problem_of, random_scenario
+from tests.support.scenarios import problem_of, random_scenario, revise
 from tests.support.sites import OPTIONS, audit, random_site
 
 MIXES = [*[(name,) for name in OPTIONS] * 3, *combinations(OPTIONS, 2), *[OPTIONS] * 4, *[None] * 13]
