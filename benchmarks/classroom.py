@@ -20,9 +20,9 @@ from websockets.asyncio.client import ClientConnection, connect
 
 import evsched
 from benchmarks.measure import print_table
-from evsched.analysis.headline import finding
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import run_method
+from evsched.analysis.sentences import finding
 from tests.support.browser import serving
 
 _MOST_POLLS = 600

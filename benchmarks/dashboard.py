@@ -1,5 +1,6 @@
 """In Chromium: from a start to the first result, and from a changed input or a click to the new load curve."""
 
+import asyncio
 import statistics
 import tempfile
 import time
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.classroom import new_tab
 from benchmarks.measure import print_table
 from tests.support.browser import CHROMIUM, FLAGS, PATIENCE_MS, STREAMLIT, free_port, serving, settle
 
@@ -69,6 +71,19 @@ def start_s(page: Page, **server: Any) -> tuple[float, float]:
     return finding_at / 1000 - started, curve_at / 1000 - started
 
 
+def without_a_browser_s(**server: Any) -> float:
+    """From the command until the server has sent the whole first page."""
+
+    async def first_page(address: str) -> None:
+        async with new_tab(address) as tab:
+            await tab.rerun("")
+
+    started = time.perf_counter()
+    with serving(**server) as (address, _):
+        asyncio.run(first_page(address))
+        return time.perf_counter() - started
+
+
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
@@ -98,6 +113,8 @@ def main() -> None:
             page.goto(address)
             page.wait_for_function(CURVE)
             print_table(["To the new load curve, 100 cars", "Median of 9 (s)", "Worst (s)"], responses(page))
+    alone_s = statistics.median(without_a_browser_s(env={"PYTHONDONTWRITEBYTECODE": ""}) for _ in range(6))
+    print(f"With no browser on the machine, a later start has sent the whole page after {alone_s:.1f} s.")
 
 
 if __name__ == "__main__":

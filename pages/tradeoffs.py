@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from evsched.analysis.headline import next_step_sentence, saving_sentence
+from evsched.analysis.sentences import next_step_sentence, saving_sentence
 from evsched.charts.load import load_chart
 from evsched.ui.canvas import show_chart
 from evsched.ui.figures import show_figures, show_finding

@@ -54,7 +54,8 @@ def run(
 
 
 def print_comparison(found: "Run", label: int) -> None:
-    from evsched.analysis.headline import FIGURES, finding, headline, saving_sentence
+    from evsched.analysis.headline import FIGURES, headline
+    from evsched.analysis.sentences import finding, saving_sentence
 
     problem, plan = found.problem, found.plan(label)
     now, before = headline(problem, plan), headline(problem, problem.uncontrolled_kw)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from evsched.analysis.headline import short_sentence
+from evsched.analysis.sentences import short_sentence
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import car_charts, cars_a_row, cost_against_satisfaction, heat_map, storage_chart
 from evsched.charts.time_axis import clock_labels

@@ -3,7 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from evsched.analysis.headline import FIGURES, finding, headline, relative_change
+from evsched.analysis.headline import FIGURES, headline, relative_change
+from evsched.analysis.sentences import finding
 from evsched.model.problem import Problem
 from evsched.ui.text import literal
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 import evsched
-from evsched.analysis.headline import finding, next_step_sentence, saving, short_sentence
+from evsched.analysis.headline import saving
 from evsched.analysis.picking import Pick, clicked
 from evsched.analysis.run import run_method
+from evsched.analysis.sentences import finding, next_step_sentence, short_sentence
 from evsched.analysis.tables import WHY_SHORT, short_cars, storage_soc
 from tests.support.scenarios import problem_of, scenario_of
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from evsched.analysis.headline import finding, next_step_sentence, saving_sentence
 from evsched.analysis.run import run_method
+from evsched.analysis.sentences import finding, next_step_sentence, saving_sentence
 from evsched.charts.cars import car_charts, heat_map
 from evsched.charts.clouds import PAIRS, run_cloud, uncontrolled_point
 from evsched.charts.front_2d import front_chart

@@ -9,8 +9,9 @@ import pandas as pd
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from evsched.analysis.headline import finding, relative_change, saving
+from evsched.analysis.headline import relative_change, saving
 from evsched.analysis.run import Run
+from evsched.analysis.sentences import finding
 from evsched.analysis.tables import car_table, slot_table
 from evsched.charts.style import PLAN
 from evsched.io.exports.comparison import comparison

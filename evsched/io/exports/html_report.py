@@ -8,8 +8,9 @@ from importlib.resources import files
 import numpy as np
 
 from evsched import __version__
-from evsched.analysis.headline import finding, next_step_sentence, saving, short_sentence
+from evsched.analysis.headline import saving
 from evsched.analysis.run import Run
+from evsched.analysis.sentences import finding, next_step_sentence, short_sentence
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import cars_a_row, heat_map
 from evsched.charts.clouds import PAIRS, run_cloud, uncontrolled_point

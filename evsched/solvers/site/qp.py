@@ -42,7 +42,7 @@ class Programme:
 
     def solve(self, typical_slope: float) -> Solution | None:
         """None if there is no solution. Where PIQP stalls short of its tolerance, the best that it reached."""
-        # Imported here, since a site without options never needs them.
+        # Imported here, since the first front does not need them.
         import piqp
         from scipy import sparse
 

@@ -8,8 +8,8 @@ import pytest
 from openpyxl.utils.escape import unescape
 
 import evsched
-from evsched.analysis.headline import finding
 from evsched.analysis.run import run_method
+from evsched.analysis.sentences import finding
 from evsched.io.exports import workbook
 from tests.support.exports import AWKWARD_IDS, awkward_run, every_option_run
 from tests.support.scenarios import random_scenario, scenario_of

@@ -3,9 +3,10 @@ from html.parser import HTMLParser
 import pytest
 
 import evsched
-from evsched.analysis.headline import finding, saving
+from evsched.analysis.headline import saving
 from evsched.analysis.picking import Pick
 from evsched.analysis.run import run_method
+from evsched.analysis.sentences import finding
 from evsched.io.exports import report
 from tests.support.exports import awkward_run, every_option_run
 from tests.support.scenarios import random_scenario
