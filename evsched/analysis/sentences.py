@@ -1,11 +1,13 @@
 """What a plan does, in the words that every page, command and report uses."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from evsched.analysis.headline import headline, relative_change, saving
 from evsched.analysis.run import Run
-from evsched.model.feasibility import shortfall_kwh
+from evsched.model.feasibility import overload_kw, shortfall_kwh
 from evsched.model.problem import Problem
 from evsched.solvers.site.qp import Programme
 from evsched.words import counted
@@ -19,8 +21,21 @@ def finding(problem: Problem, plan: np.ndarray) -> str:
         "the bill", now["cost_per_car"], before["cost_per_car"], ",.2f", f"{problem.settings.tariff.currency} a car"
     )
     share = now["energy_kwh"] / before["energy_kwh"] if before["energy_kwh"] > 1e-6 else 1
-    energy = "just as much energy" if share > 0.9995 else f"{share:z.1%} as much energy"
+    energy = "as much energy" if share > 0.9995 else f"{share:z.1%} as much energy"
     return f"Against charging at once, this plan {peak}, {bill}, and delivers {energy}."
+
+
+def warnings(problem: Problem, plan: np.ndarray) -> Iterator[str]:
+    """What a reader who stops after the first lines must still know."""
+    over_kw, short_kwh = overload_kw(problem, plan), shortfall_kwh(problem, plan)
+    if over_kw.any():
+        hours = (over_kw > 0).sum() * problem.step_h
+        yield f"The load is over the site limit for {hours:g} h, by up to {over_kw.max():,.1f} kW."
+    if short_kwh.any():
+        yield (
+            f"{counted((short_kwh > 0).sum(), 'car misses', 'cars miss')} a minimum that the stay would allow, "
+            f"by {short_kwh.sum():,.1f} kWh in all."
+        )
 
 
 def saving_sentence(problem: Problem, plan: np.ndarray) -> str:

@@ -8,11 +8,11 @@ from evsched.model.feasibility import shortfall_kwh
 from evsched.model.problem import Problem
 
 WHY_SHORT = {
-    "limit": "The site limit leaves no room for its minimum",
-    "stay": "Its stay is too short, even at full power",
-    "ceiling": "The SOC ceiling for cars that discharge is below what it wants",
-    "early": "Its driver left earlier than announced",
-    "trade": "The plan stops early, for a lower bill or a flatter load",
+    "limit": "The site limit leaves no room",
+    "stay": "Its stay is too short",
+    "ceiling": "The SOC ceiling is too low",
+    "early": "Its driver left early",
+    "trade": "For a lower bill or flatter load",
 }
 
 

@@ -146,7 +146,9 @@ def _car_dot_layers(currency: str, grouped: bool) -> Iterator[alt.Chart]:
     size: Any = alt.value(45)
     if grouped:
         tips = [alt.Tooltip("cars:Q", title="Cars")]
-        size = alt.Size("cars:Q", title="Cars", scale=alt.Scale(range=[8, 160]), legend=alt.Legend(tickCount=3))
+        size = alt.Size(
+            "cars:Q", title="Cars", scale=alt.Scale(range=[8, 160], zero=False), legend=alt.Legend(tickCount=3)
+        )
     tips += [alt.Tooltip("cost:Q", title="Cost", format=",.2f"), alt.Tooltip("satisfaction:Q", format=".3f")]
     yield (
         source("cars")

@@ -105,7 +105,8 @@ def birth_captions(problem: Problem, birth: Birth) -> dict[str, str]:
     """What each operator did, by the stage that it led to."""
     count, low_kwh, high_kwh = len(birth.slots), problem.low_kwh[birth.car], problem.high_kwh[birth.car]
     before_kwh, after_kwh = (birth.power_kw[stage].sum() * problem.step_h for stage in ("mutated", "repaired"))
-    repair = f"The car needs {low_kwh:,.1f} to {high_kwh:,.1f} kWh and had {before_kwh:,.1f}, so "
+    needs = " to ".join(dict.fromkeys(f"{kwh:,.1f}" for kwh in (low_kwh, high_kwh)))
+    repair = f"The car needs {needs} kWh and had {before_kwh:,.1f}, so "
     if not birth.changed("mutated", "repaired").any():
         repair += "nothing changes."
     elif low_kwh - 1e-6 <= before_kwh <= high_kwh + 1e-6:

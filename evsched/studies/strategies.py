@@ -144,8 +144,8 @@ def _notes(scenario: Scenario, problem: Problem, seeds: int, genetic: bool) -> l
         f"Figures are the mean ± the standard deviation over {counted(seeds, 'seed')}, each {varies}."
         + " The NSGA-II rows show the balanced plan." * genetic
     ]
-    if refusal := unsupported(problem, "nsga2-improved"):
-        notes.append(f"The genetic methods are left out. {refusal}")
+    if not problem.plain:
+        notes.append(f"The genetic methods are left out, since they cannot plan with {problem.options_in_words}.")
     if problem.settings.storage.on or problem.settings.v2g.on:
         notes.append("Only the exact plans use storage or discharge cars; the rules have no way to.")
     if refusal := sharing_refusal(problem):

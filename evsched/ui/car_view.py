@@ -58,12 +58,15 @@ def who_leaves_short(problem: Problem, plan: np.ndarray) -> None:
         "Car": short["id"],
         "Leaves": clock_labels(problem.clock, problem.cars.departure_h[short.index]),
         "Short (kWh)": short["short_kwh"],
-        "Under its minimum": short["below_minimum"],
+        "Under minimum": short["below_minimum"],
         "Why": short["reason"],
     }
     tenths = {"Short (kWh)": st.column_config.NumberColumn(format="%.1f")}
     st.dataframe(
-        {name: list(values) for name, values in table.items()}, hide_index=True, height=250, column_config=tenths
+        {name: list(values) for name, values in table.items()},
+        hide_index=True,
+        height=250 if len(short) > 6 else "content",
+        column_config=tenths,
     )
 
 

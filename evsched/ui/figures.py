@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from evsched.analysis.headline import FIGURES, headline, relative_change
-from evsched.analysis.sentences import finding
+from evsched.analysis.sentences import finding, warnings
 from evsched.model.problem import Problem
 from evsched.ui.text import literal
 
@@ -20,6 +20,9 @@ _HELP = {
 
 def show_finding(problem: Problem, plan: np.ndarray) -> None:
     st.container(key="finding").markdown(literal(finding(problem, plan)))
+    with st.container():  # always there, so that the widgets below keep their place
+        if warned := " ".join(warnings(problem, plan)):
+            st.markdown(f":orange[:material/warning: **{literal(warned)}**]")
 
 
 def show_figures(problem: Problem, plan: np.ndarray) -> None:

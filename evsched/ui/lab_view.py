@@ -60,7 +60,9 @@ def generations(desk: Desk, film: Film, exact: Run) -> None:
             label, icon = ("Pause", ":material/pause:") if playing else ("Play", ":material/play_arrow:")
             st.button(label, "lab:play", on_click=play_or_pause, type="primary", icon=icon, width=100)
             if len(numbers) > 1:
-                st.select_slider("Generation", numbers, **desk.bind("generation"))
+                # A slider for each state: a frame that was on its way at a pause would leave one slider ahead.
+                place = mirror(f"lab:generation:{playing}", desk.generation, partial(setattr, desk, "generation"))
+                st.select_slider("Generation", numbers, **place)
             st.selectbox("Axes", PAIRS, format_func=_axes, width=230, **desk.bind("pair"))
         _frame(film, desk.generation, exact, desk.pair)
 

@@ -45,10 +45,10 @@ def played_day(visitor: Visitor, surprises: Surprises, shares: tuple[float, ...]
 
 def show_replay(visitor: Visitor, replay: Replay) -> None:
     st.container(key="finding").markdown(literal(replay.finding))
-    row = st.container(horizontal=True)
-    with row.container(gap=None, key="timeline"):  # it has a least width, so on a narrow screen the table goes below
+    row = st.container(key="replay")  # data/dashboard.css places its two parts
+    with row.container(gap=None):
         _timeline(replay)
-    with row.container(width=600):
+    with row.container():
         table = comparison_text(replay)
         st.dataframe(table, height="content", column_config={name: {"alignment": "right"} for name in table})
         st.download_button(

@@ -12,7 +12,8 @@ from evsched.ui.text import literal
 
 
 def show_table(table: pd.DataFrame) -> None:
-    st.table(table.map(literal).rename(columns=literal), border="horizontal", hide_index=True)
+    cells = table.map(lambda text: literal(text).replace(" ± ", "\u00a0±\u00a0"))  # a figure stays on one line
+    st.table(cells.rename(columns=literal), border="horizontal", hide_index=True)
 
 
 def show_footer(report: Report, name: str) -> None:

@@ -1,11 +1,12 @@
 """The Scenario page's forms, a tab each."""
 
 from datetime import datetime
+from functools import cache
 
 import pandas as pd
 import streamlit as st
 
-from evsched.io.scenario_file import READERS, presets
+from evsched.io.scenario_file import READERS, load_preset, presets
 from evsched.model.keys import all_fields
 from evsched.ui.fields import mirror, setting, settings_grid, words
 from evsched.ui.log_form import log_panel
@@ -37,6 +38,7 @@ _SITE_OPTIONS = {
     "v2g": "Cars that discharge (V2G, V2H)",
     "chargers": "Minimum charging power",
 }
+_preset = cache(load_preset)
 
 
 def preset_box(visitor: Visitor, place: str) -> None:
@@ -45,7 +47,7 @@ def preset_box(visitor: Visitor, place: str) -> None:
             visitor.use_preset(name)
 
     st.selectbox(
-        "Preset",
+        "Preset (edited)" if visitor.preset and not visitor.matches(_preset(visitor.preset)) else "Preset",
         presets(),
         0 if visitor.preset else None,
         format_func=lambda name: words(name.replace("-", " ")),

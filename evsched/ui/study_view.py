@@ -46,7 +46,7 @@ def _sweep_form(visitor: Visitor, desk: Desk) -> partial[Sweep]:
     step = 0.05 if max(abs(start), abs(end)) <= 2 and not given.whole else 1.0
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice = mirror("sweep:key", desk.key, vary)
-        st.selectbox("Input to vary", list(inputs), format_func=lambda key: inputs[key].title, width=250, **choice)
+        st.selectbox("Input to vary", list(inputs), format_func=lambda key: inputs[key].title, width=215, **choice)
         st.number_input("From", -1e9, 1e9, step=step, format="%g", width=130, **desk.bind("start", start))
         st.number_input("To", -1e9, 1e9, step=step, format="%g", width=130, **desk.bind("end", end))
         st.number_input("Steps", 2, _MOST_STEPS, width=130, **desk.bind("steps"))

@@ -25,6 +25,6 @@ def what_if_bar(visitor: Visitor) -> None:
             if key not in unused:
                 setting(visitor, key, "bar", label)
         if "tariff.bands" not in unused:
-            with st.popover("Prices", icon=":material/sell:"):
+            with st.popover("Prices", icon=":material/sell:"), st.container(width=430):
                 bands_table(visitor, "bar")
         link_to("scenario", "All inputs")

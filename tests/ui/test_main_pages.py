@@ -60,6 +60,15 @@ def test_a_changed_input_redraws_the_front_and_the_pick_keeps_its_meaning():
     assert "No plan has a satisfaction of 0.99" in text_of(app.warning)
 
 
+def test_a_limit_that_costs_minimums_is_said_at_the_top_and_the_preset_shows_as_edited():
+    app = open_app()
+    assert app.selectbox(key="bar:preset").label == "Preset"
+    assert "a minimum" not in text_of(app.markdown)
+    set_number(app, "bar:site.limit_kw", 900.0)
+    assert app.selectbox(key="bar:preset").label == "Preset (edited)"
+    assert "cars miss a minimum that the stay would allow" in text_of(app.markdown[1:2])
+
+
 def test_bad_input_is_named_and_the_other_settings_stay():
     app = open_app("scenario")
     set_number(app, "form:fleet.cars", 30)

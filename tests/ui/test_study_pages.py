@@ -97,7 +97,7 @@ def test_the_lab_weighs_each_switch():
 def test_with_site_options_the_lab_and_the_capacity_study_say_what_to_do():
     app = open_app("lab", SMALL | {"storage.capacity_kwh": 10})
     assert "cannot plan with storage" in text_of(app.warning)
-    assert "Generation 0" in text_of(enter(app, "selectbox", "Preset", "overnight").markdown)
+    assert "Generation 0" in text_of(enter(app, "selectbox", "Preset (edited)", "overnight").markdown)
     app = open_app("studies", SMALL | {"storage.capacity_kwh": 10})
     enter(app, "segmented_control", "Study", "capacity")
     assert "Set storage.capacity_kwh to 0" in text_of(app.error)

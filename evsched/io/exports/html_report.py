@@ -10,7 +10,7 @@ import numpy as np
 from evsched import __version__
 from evsched.analysis.headline import saving
 from evsched.analysis.run import Run
-from evsched.analysis.sentences import finding, next_step_sentence, short_sentence
+from evsched.analysis.sentences import finding, next_step_sentence, short_sentence, warnings
 from evsched.analysis.tables import short_cars
 from evsched.charts.cars import cars_a_row, heat_map
 from evsched.charts.clouds import PAIRS, run_cloud, uncontrolled_point
@@ -19,7 +19,6 @@ from evsched.charts.load import load_chart
 from evsched.io.exports.comparison import Row, comparison
 from evsched.io.exports.svg import to_svg
 from evsched.io.exports.wording import assumptions, period, which_plan
-from evsched.model.feasibility import overload_kw, shortfall_kwh
 from evsched.model.problem import Problem
 from evsched.words import counted
 
@@ -55,7 +54,7 @@ def report(run: Run, label: int) -> bytes:
     body = [
         _paragraph(period(problem), "soft"),
         _paragraph(finding(problem, plan), "finding"),
-        *(_paragraph(warning, "warning") for warning in _warnings(problem, plan)),
+        *(_paragraph(warning, "warning") for warning in warnings(problem, plan)),
         f'<div class="cards">{"".join(_card(rows[name], currency) for name in _CARDS if name in rows)}</div>',
         _section("Load on the site", _load(problem, plan)),
         _section("Where the saving comes from", _saving(problem, plan)),
@@ -71,19 +70,6 @@ def report(run: Run, label: int) -> bytes:
         body="\n".join(body),
         version=__version__,
     ).encode()
-
-
-def _warnings(problem: Problem, plan: np.ndarray) -> Iterable[str]:
-    """What a reader who stops after the first lines must still know."""
-    over_kw, short_kwh = overload_kw(problem, plan), shortfall_kwh(problem, plan)
-    if over_kw.any():
-        hours = (over_kw > 0).sum() * problem.step_h
-        yield f"The load is over the site limit for {hours:g} h, by up to {over_kw.max():,.1f} kW."
-    if short_kwh.any():
-        yield (
-            f"{counted((short_kwh > 0).sum(), 'car misses', 'cars miss')} a minimum that the stay would allow, "
-            f"by {short_kwh.sum():,.1f} kWh in all."
-        )
 
 
 def _card(row: Row, currency: str) -> str:
