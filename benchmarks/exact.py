@@ -57,7 +57,7 @@ def quality() -> None:
         rows.append(
             [name, *(f"{run_method(scenario, method).hypervolume / dense:.3f}" for method in ("exact", "nsga2-guided"))]
         )
-    print_table(["share of the dense front's hypervolume", "`exact`", "`nsga2-guided`"], rows)
+    print_table(["Share of the dense front's hypervolume", "`exact`", "`nsga2-guided`"], rows)
 
 
 def beside_piqp(name: str, scenario: evsched.Scenario, repeats: int, every: int) -> list[str]:
@@ -85,7 +85,7 @@ def main() -> None:
         beside_piqp("100 cars, 1,120 kW limit", evsched.load_scenario(CASE, {"site.limit_kw": 1120}), 11, 1),
         beside_piqp("10,000 cars", scaled_up(10_000), 3, 20),
     ]
-    print_table(["", "`exact`, s", "PIQP, s", "plans that PIQP solved", "times as fast"], rows)
+    print_table(["", "`exact` (s)", "PIQP (s)", "Plans that PIQP solved", "Times as fast"], rows)
     rows = []
     for limit in (None, 11.5):
         for cars in (1000, 10_000, 100_000):
@@ -99,7 +99,7 @@ def main() -> None:
                     f"{peak_mb:,.0f}",
                 ]
             )
-    print_table(["cars", "limit", "s", "µs a car", "peak MB"], rows)
+    print_table(["Cars", "Limit", "Time (s)", "A car (µs)", "Peak memory (MB)"], rows)
 
 
 if __name__ == "__main__":

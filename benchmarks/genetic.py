@@ -91,7 +91,9 @@ def main() -> None:
                 f"{np.mean(shares):.3f} ({min(shares):.3f} to {max(shares):.3f})",
             ]
         )
-    print_table(["method", "median s", "times as fast as pymoo", "peak MB", "share of the dense front"], rows)
+    print_table(
+        ["Method", "Median (s)", "Times as fast as pymoo", "Peak memory (MB)", "Share of the dense front"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
 """How long a log takes to read, beside pandas.read_csv told the format. Run: python -m benchmarks.reading"""
 
 import io
-import time
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.measure import print_table, timed
 from evsched.io.readers import read_sessions
 
 
@@ -53,23 +52,16 @@ def read_with_pandas(data: bytes, style: Style) -> pd.DataFrame:
     )
 
 
-def best_seconds(task: Callable[[], object], repeats: int) -> float:
-    seconds = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        task()
-        seconds.append(time.perf_counter() - start)
-    return min(seconds)
-
-
 def main() -> None:
-    print("| rows | style | evsched, ms | pandas, ms | ratio |\n| ---: | --- | ---: | ---: | ---: |")
-    for rows, repeats in ((100, 10), (1_000_000, 2)):
+    table = []
+    for rows, repeats in ((100, 11), (1_000_000, 3)):
         for style in STYLES:
             data = make_log(rows, style)
-            ours = best_seconds(partial(read_sessions, data, "log.csv"), repeats)
-            plain = best_seconds(partial(read_with_pandas, data, style), repeats)
-            print(f"| {rows:,} | {style.name} | {ours * 1000:,.0f} | {plain * 1000:,.0f} | {ours / plain:.2f} |")
+            ours_s, _ = timed(partial(read_sessions, data, "log.csv"), repeats)
+            plain_s, _ = timed(partial(read_with_pandas, data, style), repeats)
+            times = (f"{ours_s * 1000:,.0f}", f"{plain_s * 1000:,.0f}", f"{ours_s / plain_s:.2f}")
+            table.append([f"{rows:,}", style.name, *times])
+    print_table(["Rows", "Style", "evsched (ms)", "pandas (ms)", "Times pandas' time"], table)
 
 
 if __name__ == "__main__":

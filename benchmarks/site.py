@@ -121,7 +121,9 @@ def replays() -> None:
         live = played.table.loc["live"]
         kept = "n/a" if np.isnan(live["gain_kept"]) else f"{live['gain_kept']:.1%}"
         rows.append([name, f"{seconds:.2f}", kept, f"{live['below_minimum_kwh']:.1f}"])
-    print_table(["Replay, all four strategies", "Time (s)", "Hindsight's gain kept", "Below minimums (kWh)"], rows)
+    print_table(
+        ["Replay, all four strategies", "Time (s)", "Hindsight's gain kept", "Reachable minimums missed (kWh)"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import pandas as pd
 from evsched.analysis.headline import headline, relative_change, saving
 from evsched.analysis.run import Run
 from evsched.model.feasibility import overload_kw, shortfall_kwh
+from evsched.model.objectives import FULL_WITHIN_KWH
 from evsched.model.problem import Problem
 from evsched.solvers.site.qp import Programme
 from evsched.words import counted
@@ -50,11 +51,10 @@ def saving_sentence(problem: Problem, plan: np.ndarray) -> str:
 def short_sentence(problem: Problem, plan: np.ndarray, short: pd.DataFrame) -> str:
     """`short` is from `short_cars`. A minimum that no plan could reach is told apart from one that this plan misses."""
     sentence = f"{counted(len(short), 'car gets', 'cars get')} less than wanted, out of {len(problem.cars):,}."
-    below, avoidable = int(short["below_minimum"].sum()), int((shortfall_kwh(problem, plan) > 0).sum())
-    if avoidable:
+    if avoidable := (shortfall_kwh(problem, plan) > 0).sum():
         sentence += f" Minimums missed though within reach: {avoidable:,}."
-    if below > avoidable:
-        sentence += f" For {below - avoidable:,}, even the minimum is out of reach."
+    if unreachable := (problem.cars.need_kwh > problem.reach_kwh + FULL_WITHIN_KWH).sum():
+        sentence += f" For {unreachable:,}, even the minimum is out of reach."
     return sentence
 
 

@@ -71,16 +71,7 @@ def front_deck(
         _dots("shadows", shadows, 2.5, get_fill_color=_rgb(GREY, 60), parameters=_ON_TOP),
         _lines("guides", guides, _rgb(PICK, 170), 1.3),
         _ring("uncontrolled", there, 10, UNCONTROLLED),
-        _dots(
-            layer_id,
-            plans,
-            4.8 if len(clouds) == 1 else "cloud > 0 ? 4.8 : 3.4",
-            get_fill_color="colour",
-            get_line_color=[40, 44, 52, 170],
-            stroked=True,
-            pickable=True,
-            auto_highlight=True,
-        ),
+        _plans(layer_id, plans, len(clouds) == 1),
         _ring("pick", here, 11, PICK),
         _texts(
             "uncontrolled-label", [(there, "Uncontrolled", "start")], 12, _rgb(UNCONTROLLED), get_pixel_offset=[16, 0]
@@ -173,6 +164,13 @@ def _dots(name: str, data: list[dict[str, Any]], radius: float | str, **options:
     pixels = String("pixels")
     shape = {"get_radius": radius, "radius_units": pixels, "line_width_units": pixels, "billboard": True}
     return pydeck.Layer("ScatterplotLayer", data, id=name, get_position="position", **shape, **options)
+
+
+def _plans(name: str, plans: list[dict[str, Any]], alone: bool) -> pydeck.Layer:
+    """A genetic front is so dense that outlines would hide its colour, so it goes plainly on top of the exact one."""
+    look: dict[str, Any] = {"stroked": True, "get_line_color": [40, 44, 52, 170]} if alone else {"parameters": _ON_TOP}
+    radius = 4.8 if alone else "cloud > 0 ? 4.8 : 3.8"
+    return _dots(name, plans, radius, get_fill_color="colour", pickable=True, auto_highlight=True, **look)
 
 
 def _ring(name: str, position: list[float], radius: float, colour: str) -> pydeck.Layer:

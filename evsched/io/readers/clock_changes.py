@@ -6,14 +6,7 @@ from datetime import tzinfo
 import numpy as np
 
 from evsched.io.readers import zones
-from evsched.io.readers.stamps import (
-    DAY,
-    HOUR,
-    MIDNIGHT,
-    ZERO,
-    Stamps,
-    usual_step,
-)
+from evsched.io.readers.stamps import DAY, HOUR, MIDNIGHT, ZERO, Stamps, usual_step
 
 
 def resolve(stamps: Stamps, zone: tzinfo | None) -> tuple[np.ndarray, np.ndarray]:

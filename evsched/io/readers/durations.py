@@ -7,11 +7,7 @@ import numpy as np
 from evsched.errors import AmbiguousInputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers.cells import distinct
-from evsched.io.readers.moments import (
-    closes,
-    is_span,
-    opens,
-)
+from evsched.io.readers.moments import closes, is_span, opens
 from evsched.io.readers.notes import Note
 from evsched.io.readers.numbers import read_numbers
 from evsched.io.readers.report import Report

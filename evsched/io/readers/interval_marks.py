@@ -9,15 +9,7 @@ from evsched.io.readers import vocabulary as words
 from evsched.io.readers.moments import Times, closes, opens
 from evsched.io.readers.notes import Note
 from evsched.io.readers.report import Report
-from evsched.io.readers.stamps import (
-    DAY,
-    HOUR,
-    MIDNIGHT,
-    MINUTE,
-    SECOND,
-    ZERO,
-    usual_step,
-)
+from evsched.io.readers.stamps import DAY, HOUR, MIDNIGHT, MINUTE, SECOND, ZERO, usual_step
 
 _SAYS_END = words.Words(
     "(interval|hour)s?_end(ing)?> period_ending end_of_(the_|each_|its_)?(interval|period|hour) intervallende"

@@ -7,10 +7,10 @@ import pandas as pd
 
 from evsched.errors import InputError
 from evsched.io.readers import zones
-from evsched.io.readers.notes import counted
 from evsched.io.readers.report import Report
 from evsched.io.readers.series_times import Timeline
 from evsched.io.readers.stamps import DAY, HOUR, MIDNIGHT, MINUTE, SECOND, ZERO, usual_step
+from evsched.words import counted
 
 
 class Intervals(NamedTuple):

@@ -16,8 +16,3 @@ class Note(NamedTuple):
         if self.option is None:
             return self.sentence
         return f"{self.sentence} {self.case}, set {key_of(self.option)}{f' to {self.value}' if self.value else ''}."
-
-
-def counted(count: int, noun: str) -> str:
-    """'1 row', '2,000 rows'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -12,11 +12,7 @@ from evsched.io.readers.cells import distinct
 from evsched.io.readers.clock_changes import resolve
 from evsched.io.readers.moments import closes, opens
 from evsched.io.readers.report import Report
-from evsched.io.readers.stamps import (
-    HOUR,
-    NO_SPAN,
-    Stamps,
-)
+from evsched.io.readers.stamps import HOUR, NO_SPAN, Stamps
 
 
 def _first_number(name: str, numbers: np.ndarray, per_hour: int, stamp: str | None) -> int:

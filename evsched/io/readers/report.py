@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from evsched.errors import InputError
 from evsched.io.readers.cells import cell_kind, distinct
-from evsched.io.readers.notes import Note, counted
+from evsched.io.readers.notes import Note
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.vocabulary import TOTAL_ROW, is_known
+from evsched.words import counted
 
 _MOST_HEADERS_CHECKED = 100
 

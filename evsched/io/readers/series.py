@@ -13,7 +13,6 @@ from evsched.io.readers.counters import counts_up, differences
 from evsched.io.readers.files import read_table
 from evsched.io.readers.intervals import sorted_rows, to_intervals, to_table
 from evsched.io.readers.layouts import keep_group, straighten
-from evsched.io.readers.notes import counted
 from evsched.io.readers.numbers import Size, read_numbers
 from evsched.io.readers.report import Reading, Report
 from evsched.io.readers.series_columns import LOAD, PRICE, Quantity, lists_cars, note_passed_over, value_column
@@ -21,6 +20,7 @@ from evsched.io.readers.series_times import choose_times, read_timeline
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.stamps import HOUR
 from evsched.model.reading import SeriesReading
+from evsched.words import counted
 
 _RECOGNISE = SeriesReading()
 _PLACEHOLDERS = (999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 32768, 65535)

@@ -15,15 +15,7 @@ from evsched.io.readers.moments import JOINT, Moment, Times, closes, find_moment
 from evsched.io.readers.numbered import numbered_starts
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
-from evsched.io.readers.stamps import (
-    DAY,
-    MIDNIGHT,
-    NO_TIME,
-    ZERO,
-    Stamps,
-    settle_order,
-    usual_step,
-)
+from evsched.io.readers.stamps import DAY, MIDNIGHT, NO_TIME, ZERO, Stamps, settle_order, usual_step
 from evsched.io.readers.stated_zones import file_zones, note_local_time, offsets_from_column
 from evsched.model.reading import SeriesReading
 

@@ -7,11 +7,11 @@ from evsched.io.readers import session_columns as pick
 from evsched.io.readers import units
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers.moments import is_span
-from evsched.io.readers.notes import counted
 from evsched.io.readers.numbers import Size, read_numbers
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
 from evsched.model.reading import NO_COLUMN, SessionsReading
+from evsched.words import counted
 
 _Columns = dict[str, np.ndarray]
 # Beyond any vehicle.

@@ -11,7 +11,6 @@ from evsched.io.readers import zones
 from evsched.io.readers.files import read_table
 from evsched.io.readers.layouts import join_half_days
 from evsched.io.readers.moments import closes, is_span, opens, time_kinds
-from evsched.io.readers.notes import counted
 from evsched.io.readers.report import Reading, Report
 from evsched.io.readers.session_amounts import read_energies, read_power
 from evsched.io.readers.sheet import Sheet
@@ -19,6 +18,7 @@ from evsched.io.readers.stamps import HOUR
 from evsched.io.readers.stays import read_stays
 from evsched.io.text_cells import unguard
 from evsched.model.reading import SessionsReading
+from evsched.words import counted
 
 _RECOGNISE = SessionsReading()
 

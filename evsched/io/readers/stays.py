@@ -10,23 +10,14 @@ from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.readers import vocabulary as words
 from evsched.io.readers import zones
 from evsched.io.readers.durations import duration_columns, read_durations
-from evsched.io.readers.moments import (
-    JOINT,
-    Moment,
-    Times,
-    closes,
-    find_moments,
-    given_moment,
-    opens,
-    time_kinds,
-)
-from evsched.io.readers.notes import counted
+from evsched.io.readers.moments import JOINT, Moment, Times, closes, find_moments, given_moment, opens, time_kinds
 from evsched.io.readers.report import Report
 from evsched.io.readers.sheet import Sheet
 from evsched.io.readers.spellings import shape_of, spellings
 from evsched.io.readers.stamps import DAY, HOUR, ZERO, Stamps, settle_order
 from evsched.io.readers.stated_zones import file_zones, note_local_time, offsets_from_column
 from evsched.model.reading import NO_COLUMN, SessionsReading
+from evsched.words import counted
 
 
 def _arrival_rank(name: str) -> float:

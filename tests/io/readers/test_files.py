@@ -14,11 +14,7 @@ from evsched.errors import AmbiguousInputError, InputError
 from evsched.io.containers import to_zip
 from evsched.io.readers import limits, read_load, read_prices, read_sessions
 from evsched.model.reading import SeriesReading, SessionsReading
-from tests.io.readers.fixtures import (
-    STAY,
-    said,
-    workbook,
-)
+from tests.io.readers.fixtures import STAY, said, workbook
 
 WORKBOOKS = Path(__file__).parent / "workbooks"
 TEMPLATES = Path(__file__).parents[3] / "data" / "templates"

@@ -5,14 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from tests.io.readers.fixtures import (
-    asked,
-    day,
-    load,
-    prices,
-    read,
-    said,
-)
+from tests.io.readers.fixtures import asked, day, load, prices, read, said
 
 ACN = {
     "_id": "5bc9",

@@ -5,14 +5,7 @@ import pandas as pd
 import pytest
 
 from evsched.errors import AmbiguousInputError, InputError
-from tests.io.readers.fixtures import (
-    day,
-    hours,
-    load,
-    prices,
-    rows,
-    said,
-)
+from tests.io.readers.fixtures import day, hours, load, prices, rows, said
 
 
 @pytest.mark.parametrize(

@@ -4,15 +4,7 @@ import pandas as pd
 import pytest
 
 from evsched.io.readers.printing import series_csv
-from tests.io.readers.fixtures import (
-    asked,
-    day,
-    hours,
-    load,
-    prices,
-    rows,
-    said,
-)
+from tests.io.readers.fixtures import asked, day, hours, load, prices, rows, said
 
 HALF_HOURS = pd.date_range("2026-01-14 00:30", periods=48, freq="30min")
 

@@ -8,13 +8,7 @@ import pytest
 
 from evsched.errors import InputError
 from evsched.io.readers.printing import sessions_csv
-from tests.io.readers.fixtures import (
-    STAY,
-    assert_the_stay,
-    read,
-    rows,
-    said,
-)
+from tests.io.readers.fixtures import STAY, assert_the_stay, read, rows, said
 
 
 @pytest.mark.parametrize(

@@ -3,13 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.io.readers.fixtures import (
-    STAY,
-    asked,
-    assert_the_stay,
-    read,
-    said,
-)
+from tests.io.readers.fixtures import STAY, asked, assert_the_stay, read, said
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,7 @@
 import pytest
 
 from evsched.errors import InputError
-from tests.io.readers.fixtures import (
-    STAY,
-    asked,
-    read,
-    said,
-)
+from tests.io.readers.fixtures import STAY, asked, read, said
 
 
 @pytest.mark.parametrize(
