@@ -15,10 +15,8 @@ from evsched.ui.study_jobs import StudyJob
 from evsched.ui.text import literal
 
 visitor, desk = open_page(), this_desk()
-with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-    st.subheader("Algorithm lab", anchor=False)
-    if visitor.problem.plain:
-        lab_view.switches(desk)
+bar = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+bar.subheader("Algorithm lab", anchor=False)
 if not visitor.problem.plain:
     options = literal(visitor.problem.options_in_words)
     st.warning(f"NSGA-II cannot plan with {options}. For the lab, choose another preset or change the scenario.")
@@ -26,6 +24,8 @@ if not visitor.problem.plain:
     link_to("scenario", "Change the scenario")
     st.stop()
 
+with bar:
+    lab_view.switches(desk)
 exact = exact_run(visitor)
 filming = StudyJob(visitor, "film", "Generations", partial(record, on=desk.switches))
 filming.keep_up()

@@ -55,7 +55,6 @@ class Run:
 
 
 def run_method(scenario: Scenario, method: str, seed: int = 0, watch: Watch | None = None) -> Run:
-    find_method(method)
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"The seed must be a whole number of 0 or more, not {seed!r}.")
     return solve(scenario, build_problem(scenario), method, int(seed), watch or Watch())

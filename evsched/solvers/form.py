@@ -31,7 +31,7 @@ def form_of(problem: Problem, low_kwh: np.ndarray | None = None, high_kwh: np.nd
     slope = satisfaction_per_kw(problem, low_kwh)
     room_kw, cap_kw = np.full(problem.clock.slots, HUGE), problem.cap_kw
     if problem.room_kw is not None:
-        room_kw = problem.room_kw
+        room_kw = np.minimum(problem.room_kw, HUGE)
         cap_kw = np.minimum(cap_kw, room_kw[problem.cell_slot])
     return Form(
         offsets=problem.offsets.astype(np.uint64),

@@ -1,5 +1,6 @@
 """The front and the plan that a page shows."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -7,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from evsched.analysis.picking import Pick
-from evsched.analysis.run import Run
+from evsched.analysis.run import Run, solve
 from evsched.errors import InputError
 from evsched.solvers.watch import Watch
 from evsched.ui import jobs
@@ -46,22 +47,26 @@ def exact_run(visitor: Visitor) -> Run:
     return visitor.exact
 
 
+def _finder(visitor: Visitor) -> Callable[[Watch], Run]:
+    if visitor.reopened:
+        return partial(solve, visitor.scenario, visitor.problem, "exact", 0)
+    return partial(find_front, visitor.scenario)
+
+
 def _at_once(visitor: Visitor) -> Run | None:
-    problem, run = visitor.problem, known_front(visitor.scenario)
+    problem, run = visitor.problem, None if visitor.reopened else known_front(visitor.scenario)
     most_cells = _INSTANT_CELLS if problem.limit_kw is None else _INSTANT_CELLS_WITH_LIMIT
     if not run and not (problem.plain and problem.cells <= most_cells and problem.clock.slots <= _INSTANT_SLOTS):
         return None
     if job := visitor.jobs.pop(EXACT, None):
         job.stop.set()
-    return run or find_front(visitor.scenario, problem, Watch())
+    return run or _finder(visitor)(Watch())
 
 
 def _from_the_queue(visitor: Visitor) -> Run:
     scenario, job = visitor.scenario, visitor.jobs.get(EXACT)
     if job is None or not visitor.matches(job.inputs):
-        job = jobs.start(
-            visitor.jobs, EXACT, "Finding the front", partial(find_front, scenario, visitor.problem), scenario
-        )
+        job = jobs.start(visitor.jobs, EXACT, "Finding the front", _finder(visitor), scenario)
         job.wait_briefly()
     if not job.done.is_set() or job.outcome is None:
         jobs.follow(job)

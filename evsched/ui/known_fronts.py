@@ -5,8 +5,7 @@ from dataclasses import replace
 
 from cachetools import LRUCache
 
-from evsched.analysis.run import Run, solve
-from evsched.model.problem import Problem
+from evsched.analysis.run import Run, run_method
 from evsched.model.scenario import Scenario
 from evsched.solvers.watch import Watch
 
@@ -28,11 +27,11 @@ def known_front(scenario: Scenario) -> Run | None:
     return run and replace(run, scenario=scenario)
 
 
-def find_front(scenario: Scenario, problem: Problem, watch: Watch) -> Run:
-    """Nothing made from a visitor's files is kept, and neither is a front that was stopped early."""
+def find_front(scenario: Scenario, watch: Watch) -> Run:
+    """It builds its own problem, so that nothing from an upload reaches others. A stopped front is not kept."""
     if run := known_front(scenario):
         return run
-    run = solve(scenario, problem, "exact", 0, watch)
+    run = run_method(scenario, "exact", 0, watch)
     if not scenario.files and not watch.stop.is_set() and _size_bytes(run) <= _MOST_BYTES / 2:
         with _LOCK:
             _RUNS[_key(scenario)] = run

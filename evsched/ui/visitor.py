@@ -34,6 +34,7 @@ class Launch(NamedTuple):
 class Visitor:
     scenario: Scenario  # the last valid one
     problem: Problem
+    reopened: bool  # whether `problem` came from a saved result, and so may not be what `scenario` gives
 
     def __init__(self) -> None:
         # What the forms show, valid or not. `error` says why `scenario` has not followed.
@@ -59,9 +60,9 @@ class Visitor:
 
     def use(self, scenario: Scenario, problem: Problem | None = None) -> None:
         """Replace all inputs. If that raises, nothing has changed."""
-        problem = problem or build_problem(scenario)
+        reopened, problem = problem is not None, problem or build_problem(scenario)
         _require_dashboard_size(problem)
-        self.scenario, self.problem, self.preset = scenario, problem, None
+        self.scenario, self.problem, self.reopened, self.preset = scenario, problem, reopened, None
         self.revert()
 
     def use_result(self, run: Run, label: int) -> None:
@@ -87,7 +88,7 @@ class Visitor:
         except InputError as error:
             self.error = error.with_traceback(None)
         else:
-            self.scenario, self.problem, self.error = scenario, problem, None
+            self.scenario, self.problem, self.reopened, self.error = scenario, problem, False, None
         self.files = {key: data for key, data in self.files.items() if self.values[key]}
 
     def unused_keys(self) -> set[str]:

@@ -7,9 +7,14 @@ import numpy as np
 import pytest
 
 import evsched
-from evsched.analysis.run import run_method
+from evsched.analysis.run import run_method, solve
+from evsched.live.surprises import Spell, Surprises, surprising_day
+from evsched.model.build import build_problem
+from evsched.model.feasibility import shortfall_kwh
+from evsched.model.objectives import load_kw
 from evsched.solvers import threads
 from evsched.solvers.methods import METHODS
+from evsched.solvers.watch import Watch
 from tests.support.checks import assert_feasible
 from tests.support.scenarios import QUICK, random_scenario, scenario_of
 
@@ -77,3 +82,15 @@ def test_stopping_keeps_the_best_so_far(method):
 def test_a_genetic_run_that_would_not_fit_is_refused():
     with pytest.raises(evsched.InputError, match=r"would need 2\.\d GB.*exact method"):
         evsched.optimize(evsched.load_scenario("community", {"fleet.cars": 20_000}), "nsga2")
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "uncontrolled"])
+@pytest.mark.parametrize("cut_kw", [870, 930])
+def test_a_replayed_days_cut_in_the_limit_is_held(method, cut_kw):
+    scenario = evsched.load_scenario("community", QUICK | {"fleet.cars": 30})
+    day = surprising_day(build_problem(scenario), Surprises(cut=Spell("18:00", "23:00", cut_kw))).happened
+    run = solve(scenario, day, method, 0, Watch())
+    cut = np.isfinite(day.slot_limit_kw)
+    assert load_kw(day, day.uncontrolled_kw)[cut].max() > cut_kw
+    assert load_kw(day, np.array(run.front.plans))[:, cut].max() <= cut_kw + 1e-4
+    assert shortfall_kwh(day, run.plan(0)).any() == ("The limit cannot cover" in " ".join(run.notes))

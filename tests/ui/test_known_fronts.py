@@ -1,16 +1,22 @@
 from threading import Event
 
+import pytest
+
 import evsched
 from evsched.bundle_root import DATA
+from evsched.io.replay_files import replay_run
+from evsched.live.replay import replay_day
+from evsched.live.surprises import Surprises
 from evsched.model.build import build_problem
 from evsched.solvers.watch import Watch
 from evsched.ui import known_fronts
 from evsched.ui.known_fronts import find_front, known_front
+from tests.support.pages import finish, open_app, visitor_of
 
 
 def found(changes, watch=None):
     scenario = evsched.load_scenario("community", {"fleet.cars": 4} | changes)
-    return find_front(scenario, build_problem(scenario), watch or Watch())
+    return find_front(scenario, watch or Watch())
 
 
 def test_a_front_is_found_once_and_keeps_each_visitors_own_parameters():
@@ -25,6 +31,23 @@ def test_neither_a_stopped_front_nor_one_from_a_file_is_kept():
     stop.set()
     assert known_front(found({"fleet.seed": 903}, Watch(stop=stop)).scenario) is None
     assert known_front(found({"tariff.prices": str(DATA / "templates" / "prices.csv")}).scenario) is None
+
+
+@pytest.mark.parametrize("reopened_first", [True, False])
+def test_a_reopened_day_and_the_scenario_that_it_came_from_keep_their_own_fronts(reopened_first):
+    changes = {"fleet.cars": 4, "fleet.seed": 904 + reopened_first}
+    scenario = evsched.load_scenario("community", changes)
+    day = replay_day(build_problem(scenario), Surprises(base_error=0.5))
+
+    def base_peak_kw(reopened):
+        app = open_app("scenario", changes)
+        if reopened:
+            visitor_of(app).use_result(replay_run(scenario, day), 0)
+        finish(app.switch_page("pages/tradeoffs.py").run())
+        return visitor_of(app).exact.problem.base_kw.max()
+
+    peaks_kw = {reopened: base_peak_kw(reopened) for reopened in (reopened_first, not reopened_first)}
+    assert peaks_kw == pytest.approx({True: 1275, False: 850})
 
 
 def test_the_oldest_fronts_make_room():

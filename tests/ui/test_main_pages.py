@@ -3,8 +3,10 @@
 import pytest
 
 from evsched.analysis.picking import Pick
+from evsched.errors import InputError
 from evsched.io.saved import result_zip
 from evsched.io.scenario_file import presets
+from evsched.studies.memberships import Example
 from evsched.ui.navigation import PAGES
 from tests.support.pages import finish, open_app, text_of, visitor_of
 from tests.support.scenarios import FLAT, QUICK
@@ -81,6 +83,14 @@ def test_bad_input_is_named_and_the_other_settings_stay():
     assert (fleet.cars, fleet.soc_wanted, fleet.soc_min, len(app.error)) == (30, 0.5, 0.4, 0)
     finish(app.text_input(key="bar:band:0:to").set_value("09:00").run())
     assert "overlap" in text_of(app.error)
+
+
+def test_bad_input_that_a_page_has_no_place_for_still_gets_its_message(monkeypatch):
+    def refuse(problem):
+        raise InputError("fleet.sessions: this file is no longer read.")
+
+    monkeypatch.setattr(Example, "of", refuse)
+    assert text_of(open_app("model").error) == "fleet.sessions: this file is no longer read."
 
 
 def test_a_launched_run_says_when_it_no_longer_matches():

@@ -28,9 +28,9 @@ class Feasible:
 def make_feasible(problem: Problem) -> Feasible:
     """Lower the cars' minimums as far as the site limit forces, and no further."""
     form, plan = form_of(problem), problem.uncontrolled_kw
-    if problem.limit_kw is None:
+    if problem.room_kw is None:
         return Feasible(form, plan)
-    notes = base_overload_notes(problem, problem.limit_kw)
+    notes = [] if problem.limit_kw is None else base_overload_notes(problem, problem.limit_kw)
     if (problem.by_slot(plan) <= form.room_kw).all():
         return Feasible(form, plan, tuple(notes))
     plan = fair_shares(form)
@@ -40,13 +40,21 @@ def make_feasible(problem: Problem) -> Feasible:
     if short.any():
         low_kwh, high_kwh = (np.where(short, served_kwh, own_kwh) for own_kwh in (problem.low_kwh, problem.high_kwh))
         form = form_of(problem, low_kwh, high_kwh)
-        notes.append(
-            f"The {problem.limit_kw:,.10g} kW limit cannot cover every car's minimum: "
-            f"{counted(short.sum(), 'car misses', 'cars miss')} "
-            f"{missing_kwh.sum():,.2f} kWh in all, shared in proportion to need as far as their stays allow. "
-            f"The smallest limit that would do is {smallest_limit_kw(problem):,.1f} kW."
-        )
+        notes.append(_shortfall_note(problem, missing_kwh.sum(), short.sum()))
     return Feasible(form._replace(low_kw=served_kwh / problem.step_h * (1 - _SLACK)), plan, tuple(notes))
+
+
+def _shortfall_note(problem: Problem, missing_kwh: float, cars: int) -> str:
+    fault = (
+        f"cannot cover every car's minimum: {counted(cars, 'car misses', 'cars miss')} {missing_kwh:,.2f} kWh in all, "
+        "shared in proportion to need as far as their stays allow."
+    )
+    if problem.changing_limit_kw is not None:  # a replayed day, reopened
+        return f"The limit {fault}"
+    return (
+        f"The {problem.limit_kw:,.10g} kW limit {fault} "
+        f"The smallest limit that would do is {smallest_limit_kw(problem):,.1f} kW."
+    )
 
 
 def base_overload_notes(problem: Problem, limit_kw: float) -> list[str]:
