@@ -87,7 +87,7 @@ def _wait_for_the_server() -> None:
     while warm_up.is_alive() and not warm_up.compiling:
         warm_up.join(0.1)
     if warm_up.compiling:
-        with status, st.spinner(COMPILING, show_time=True):
+        with status.container(), st.spinner(COMPILING, show_time=True):
             warm_up.join()
     place.empty()
 
