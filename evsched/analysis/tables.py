@@ -70,7 +70,7 @@ def schedule_matrix(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
 def schedule_rows(problem: Problem, plan: np.ndarray) -> pd.DataFrame:
     """`id, time, power_kw`, without the zeros."""
     used = np.flatnonzero(np.abs(problem.car_kw(plan)) >= 5e-9)
-    car = problem.to_cells(np.arange(len(problem.cars)))[used]
+    car = problem.cell_car[used]
     return pd.DataFrame(
         {
             "id": pd.Categorical.from_codes(car, pd.Index(problem.cars.id, dtype="str")),

@@ -7,12 +7,11 @@ from typing import Any, Self
 import altair as alt
 import numpy as np
 
+from evsched.analysis.headline import FIGURES
 from evsched.charts.clouds import AXES, Cloud, axis_titles
 from evsched.charts.drawing import Drawing, remembered, source
 from evsched.charts.style import PICK, TIGHT, UNCONTROLLED, colour_by
 from evsched.model.problem import Problem
-
-_FORMATS = {"variance_kw2": ",.0f", "cost_per_car": ",.2f", "satisfaction": ".3f"}
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Plane:
 
     def tooltips(self) -> list[alt.Tooltip]:
         named = zip(AXES, self.titles, strict=True)
-        return [alt.Tooltip(f"{name}:Q", title=title, format=_FORMATS[name]) for name, title in named]
+        return [alt.Tooltip(f"{name}:Q", title=title, format=FIGURES[name].pattern) for name, title in named]
 
 
 def point_columns(points: np.ndarray) -> dict[str, np.ndarray]:

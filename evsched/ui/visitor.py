@@ -10,7 +10,7 @@ from evsched.analysis.picking import Pick, clicked
 from evsched.analysis.run import Run, solve
 from evsched.errors import InputError
 from evsched.io.links import Link, from_query, to_query
-from evsched.io.scenario_file import READERS, assemble, load_preset
+from evsched.io.scenario_file import assemble, load_preset, named_files
 from evsched.model import keys
 from evsched.model.build import build_problem, require_size
 from evsched.model.problem import Problem
@@ -133,7 +133,7 @@ class Visitor:
 
     def link_query(self) -> dict[str, str] | None:
         """What a link needs to reproduce the scenario and its pick. None if the scenario has files."""
-        if any(keys.flatten(self.scenario.settings)[key] for key in READERS):
+        if named_files(self.scenario.settings):
             return None
         run, preset = self.current_launched if self.inspect_launched else None, self.preset or "community"
         if run is None:

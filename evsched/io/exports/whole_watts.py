@@ -34,7 +34,7 @@ class WholeWatts:
         begin_s, end_s = (slot_edges_s[problem.cell_slot + side].clip(*stay_s) for side in (0, 1))
         self._first, self._end = np.searchsorted(self._edges_s, begin_s), np.searchsorted(self._edges_s, end_s)
         self._cell_s = end_s - begin_s
-        self._car = problem.to_cells(np.arange(len(cars)))
+        self._car = problem.cell_car
         self._cap_w = np.floor(cars.max_kw * 1000 + 1e-6).astype(np.int64)
         self._min_w = np.minimum(int(np.ceil(problem.settings.chargers.min_kw * 1000 - 1e-6)), self._cap_w)
 
