@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evsched.solvers.exact.relaxation import FINEST
 from evsched.solvers.exact.weighted import Optimiser, Optimum
 from evsched.solvers.scale import Scale
+from evsched.solvers.site.aim import COST, VARIANCE
 from evsched.solvers.site.batteries import SLACK_KW
+from evsched.solvers.sweeps.descent import Start
 from evsched.solvers.threads import on_all_cores
 
-TIE_BREAK = 1e-4
+TIE_BREAK, _FIRST_TIE_BREAK = 1e-4, 1e-2
 _TOLERANCE = 1e-8  # the tie-breaking objectives must be optimal too
-_COARSE_TOLERANCE = 1e-6
 # As shares of an objective's size: a range that counts as none, and the range that it then gets.
 _NO_RANGE, _TIED_RANGE = 1e-6, 0.1
 _SLACK_SLOTS = 24  # nor does a range count that the constraints' slack in so many slots can explain
@@ -39,15 +41,19 @@ class Extremes:
         ]
 
 
-def extreme_weights(objective: int, size: np.ndarray) -> np.ndarray:
-    return np.where(np.arange(3) == objective, 1, TIE_BREAK) / size
+def extreme_weights(objective: int, size: np.ndarray, tie_break: float = TIE_BREAK) -> np.ndarray:
+    return np.where(np.arange(3) == objective, 1, tie_break) / size
 
 
 def find_extremes(optimiser: Optimiser) -> Extremes:
     def optimum(objective: int) -> Optimum:
-        start = optimiser.cold_start() if objective else None  # for the flattest plan, sweeps crawl
-        tolerance = _COARSE_TOLERANCE if optimiser.planner.sweeper.slow else _TOLERANCE
-        return optimiser.solve(extreme_weights(objective, optimiser.size), start, tolerance, search=objective == 1)
+        planner, size, start = optimiser.planner, optimiser.size, optimiser.cold_start()
+        if planner.only_roughly:  # break the ties first, with weights that a coarse tolerance can see
+            near = optimiser.solve(extreme_weights(objective, size, _FIRST_TIE_BREAK), start, 10 * FINEST)
+            start = Start(near.plan.copy(), near.prices)
+        coarse = planner.only_roughly or (planner.sweeper.slow and objective != VARIANCE)
+        tolerance = FINEST if coarse else _TOLERANCE
+        return optimiser.solve(extreme_weights(objective, size), start, tolerance, search=objective == COST)
 
     optima = on_all_cores(optimum, range(3))
     objectives = np.array([optimum.objectives for optimum in optima])

@@ -19,9 +19,11 @@ from evsched.solvers.sweeps.prices import flat_prices, views
 
 _MOST_SWEEPS = 150  # about the work of the interior-point method, which is twice that on a slow site
 _FINEST_TO_ROUND = 1e-7  # on a large site, rounding loses far more than a finer solution gains
-_FEW_SWEEPS = 8  # prices get no closer than `_FINEST` in a useful time, so a finer tolerance gets only these
-_FINEST = 1e-6
-_SMALL_CELLS = 700
+_FINEST_IF_SLOW = 1e-8
+_FEW_SWEEPS = 24  # firm prices get no closer than `FINEST` in a useful time, so a finer tolerance gets only these
+FINEST = 1e-6
+_WORTH_SOFTENING = 0.01  # where cost and satisfaction have less of a say than this
+_SMALL_CELLS, _LARGE_CELLS = 700, 20_000
 _LONGEST_SWEPT = 3000  # cells of a two-way battery; its projection takes more than linear time
 
 
@@ -51,6 +53,8 @@ class Relaxation:
         self._sweeps_first = not (unknown or too_long)
         # Sweeps never charge and discharge at once, so they can come to rest short of the relaxation's optimum.
         self._may_rest = bool(self.obstacles and batteries.two_way.any() and not self.small)
+        # Interior points take more steps the larger the site, and rounding would spoil their last digits anyway.
+        self.only_roughly = self._may_rest and len(batteries.slot) > _LARGE_CELLS
         self._programme: SiteProgramme | None = None
         self._building = threading.Lock()
 
@@ -71,16 +75,18 @@ class Relaxation:
 
     def _unswept(self, aim: Aim, choices: Choices | None) -> Relaxed:
         # Well past the tolerance, which takes a step or two more and leaves far fewer cells between their bounds.
-        tolerance = max(aim.tolerance / 100, _FINEST_TO_ROUND * self._may_rest)
+        tolerance = max(aim.tolerance / 100, _FINEST_TO_ROUND * self._may_rest, _FINEST_IF_SLOW * self.sweeper.slow)
         return self.by_interior_points(aim._replace(tolerance=tolerance), choices)
 
     def _by_sweeps(self, aims: Sequence[Aim], choices: Choices, starts: Start) -> list[Relaxed | None]:
-        sweeper, added_cost, fine = self.sweeper, 0.0, aims[0].tolerance < _FINEST
+        sweeper, added_cost, fine = self.sweeper, 0.0, aims[0].tolerance < FINEST
         if self.concave:
             straight, added_cost = self.site.straightened(choices.side)
             sweeper = Sweeper(straight)
-        most = _FEW_SWEEPS if fine else _MOST_SWEEPS * (1 + sweeper.slow)
-        descents = sweeper.descend(choices, aims, starts, most, fine or not self._may_rest)
+        share = self.slopes.linear_share(aims[0]) if fine else 1.0
+        softest = share if 0 < share < _WORTH_SOFTENING else 1.0
+        most = _FEW_SWEEPS if fine and softest == 1 else _MOST_SWEEPS * (1 + sweeper.slow)
+        descents = sweeper.descend(choices, aims, starts, most, fine or not self._may_rest, softest)
 
         def relaxed(aim: Aim, descent: Descent, prices: np.ndarray) -> Relaxed | None:
             (found, value, bound, settled), added = descent, added_cost and aim.weights[COST] * added_cost

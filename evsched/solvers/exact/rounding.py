@@ -9,6 +9,7 @@ from evsched.solvers.site.site import Choices, Site
 
 _TRACE = 0.02  # of the minimum power: anything less is the solver's haze, not a wish to charge
 _SAME_KW = 1e-4
+_GROUP = 500  # batteries that are there at once
 
 
 def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
@@ -28,7 +29,8 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
     low = np.where(target[last] < batteries.low_kw - 2 * SLACK_KW, target[last], batteries.low_kw)
     spare = ahead(batteries.discharge_kw * (wish < 0)) / batteries.round_trip[owner] if (wish < 0).any() else 0
     # Where a limit binds, room that goes unused is lost, and nobody can count on more than the relaxed share.
-    full = draw_on_lines(site, wish) + batteries.least_kw.max() > limits.room_kw
+    line_kw = draw_on_lines(site, wish)
+    full = line_kw + batteries.least_kw.max() > limits.room_kw
     cell, entry = limits.on_lines(owner)
     crowded = full[0, batteries.slot]
     crowded[cell[full[limits.line[entry], batteries.slot[cell]]]] = True
@@ -41,8 +43,16 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
         crowded=crowded,
         goal=target[last].clip(low, batteries.high_kw),
     )
-    order = np.argsort(batteries.slot, kind="stable")
-    return walk(site, route, order, np.searchsorted(batteries.slot[order], np.arange(len(site.meter.idle_kw) + 1)))
+    return walk(site, route, *_steps(site), line_kw)
+
+
+def _steps(site: Site) -> tuple[np.ndarray, np.ndarray]:
+    """The cells by group and then by slot, and where each step of the walk starts among them."""
+    batteries, slots = site.batteries, len(site.meter.idle_kw)
+    groups = -(-int(np.bincount(batteries.slot).max()) // _GROUP)
+    step = batteries.owner * groups // len(batteries.low_kw) * slots + batteries.slot
+    order = np.argsort(step.astype(np.min_scalar_type(groups * slots)), kind="stable")  # short keys sort in linear time
+    return order, np.append(0, np.bincount(step, minlength=groups * slots).cumsum())
 
 
 def choices_of(site: Site, plan: np.ndarray) -> Choices:

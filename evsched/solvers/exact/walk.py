@@ -1,4 +1,8 @@
-"""The walk through the slots that rounds a plan. Cars that wanted less than the minimum power take turns."""
+"""The walk through the slots that rounds a plan. Cars that wanted less than the minimum power take turns.
+
+A large fleet walks a group at a time, which keeps the sorting short and the cells in the processor's cache. A group has
+the room that the others leave, with their rounded or their relaxed powers.
+"""
 
 from typing import NamedTuple
 
@@ -36,22 +40,31 @@ class Walker(NamedTuple):
 
 
 @kernel
-def walk(site: Site, route: Route, order: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """The cells of slot `t` are `order[starts[t]:starts[t + 1]]`."""
-    batteries, limits, size = site.batteries, site.limits, len(order)
+def walk(site: Site, route: Route, order: np.ndarray, starts: np.ndarray, line_kw: np.ndarray) -> np.ndarray:
+    """Step `k` is the cells `order[starts[k]:starts[k + 1]]`: one group's in one slot.
+
+    `line_kw` is the draw of the wishes, and is overwritten.
+    """
+    batteries, limits, size, wished_kw = site.batteries, site.limits, len(order), line_kw[FEEDER].copy()
     level, finished = np.zeros(len(route.goal)), np.zeros(len(route.goal), np.bool_)
-    now = Walker(np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size), level, np.zeros(len(limits.room_kw)))
+    now = Walker(
+        route.wish.copy(), np.zeros(size), np.zeros(size), np.zeros(size), level, np.zeros(len(limits.room_kw))
+    )
     queue = np.empty(len(route.goal), np.int64)
-    for slot in range(len(starts) - 1):
-        now.line_kw[:] = 0
-        count, wished_kw = 0, 0.0
-        for cell in order[starts[slot] : starts[slot + 1]]:
-            if not finished[batteries.owner[cell]]:
+    for step in range(len(starts) - 1):
+        slot, count = step % len(wished_kw), 0
+        for line in range(len(line_kw)):
+            now.line_kw[line] = line_kw[line, slot]
+        for cell in order[starts[step] : starts[step + 1]]:
+            if finished[batteries.owner[cell]]:
+                _set(site, now, cell, 0.0)
+                wished_kw[slot] -= route.wish[cell]
+            else:
                 _set(site, now, cell, _follow(site, route, now, cell))
-                queue[count], count, wished_kw = cell, count + 1, wished_kw + route.wish[cell]
+                queue[count], count = cell, count + 1
         cells = queue[:count]
         _sort_by_lag(cells, now.lag)
-        _take_turns(site, route, now, cells, wished_kw)
+        _take_turns(site, route, now, cells, wished_kw[slot])
         for _ in range(2):
             for line in range(len(now.line_kw) - 1, -1, -1):
                 _shed(site, now, cells, line, -1.0, limits.least_kw[line, slot])
@@ -66,6 +79,8 @@ def walk(site: Site, route: Route, order: np.ndarray, starts: np.ndarray) -> np.
             battery, power = batteries.owner[cell], now.plan[cell]
             level[battery] += power if power > 0 else power / batteries.round_trip[battery]
             finished[battery] = TINY_KW < abs(power) < batteries.least_kw[cell] - TINY_KW
+        for line in range(len(line_kw)):
+            line_kw[line, slot] = now.line_kw[line]
     return now.plan
 
 

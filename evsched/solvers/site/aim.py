@@ -35,6 +35,10 @@ class Slopes(NamedTuple):
         steepest = steepest or 1 / _OVERLOAD_WEIGHT
         return Aim(np.array([*three, _SHORTFALL_WEIGHT * steepest, _OVERLOAD_WEIGHT * steepest]), typical, tolerance)
 
+    def linear_share(self, aim: Aim) -> float:
+        """The part of what a kW is typically worth that comes from cost and satisfaction."""
+        return float(aim.weights[COST : SATISFACTION + 1] @ self.typical[COST:]) / aim.typical_slope
+
 
 def slopes_of(site: Site) -> Slopes:
     batteries, meter, (least_kw, most_kw) = site.batteries, site.meter, site.draw_range_kw()

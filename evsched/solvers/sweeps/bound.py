@@ -1,6 +1,6 @@
 """A plan's certificate: a value that no feasible plan can beat.
 
-Replace the variance by its tangent at the plan, and the limits, the kink and the peaks by their prices. That never
+Replace the variance by a tangent near the plan, and the limits, the kink and the peaks by their prices. That never
 overstates a feasible plan's value, and it leaves each battery a linear programme of its own (the Frank-Wolfe bound).
 """
 
@@ -19,7 +19,7 @@ from evsched.solvers.sweeps.response import State
 def lower_bound(site: Site, choices: Choices, weights: np.ndarray, state: State) -> float:
     """Any plan and any prices within their ranges give a true bound, on the aims as `evaluate` counts them."""
     batteries, limits, slot_cost, cost = site.batteries, site.limits, state.peak_price, state.cost
-    bound = _slot_costs(site, weights, state.line_kw, state.prices, slot_cost)
+    bound = _slot_costs(site, weights, state.prices, slot_cost)
     for battery in range(len(batteries.low_kw)):
         _, slot, count = stay(batteries, battery)
         for k in range(count):
@@ -105,9 +105,9 @@ def _insert(offers: np.ndarray, lengths: np.ndarray, first: int, end: int, offer
 
 
 @part
-def _slot_costs(site: Site, weights: np.ndarray, line_kw: np.ndarray, prices: Prices, cost: np.ndarray) -> float:
+def _slot_costs(site: Site, weights: np.ndarray, prices: Prices, cost: np.ndarray) -> float:
     """Write what a kW on the feeder costs in each slot, and return the constant that goes with these costs."""
-    meter, limits, draw_kw = site.meter, site.limits, line_kw[FEEDER]
+    meter, limits, draw_kw = site.meter, site.limits, prices.variance_at_kw
     idle_kw, edges, horizon = meter.idle_kw, meter.window_edges, meter.horizon_slots
     mean_kw = constant = 0.0
     for t in range(len(idle_kw)):
@@ -119,7 +119,7 @@ def _slot_costs(site: Site, weights: np.ndarray, line_kw: np.ndarray, prices: Pr
         cost[t] = 2 * weights[0] / horizon * (idle_kw[t] - meter.horizon_mean_kw + draw_kw[t] - mean_kw)
         cost[t] += weights[1] * meter.import_per_kw[t] + prices.kink[t] + prices.line[FEEDER, t]
         constant += prices.kink[t] * idle_kw[t] + forgone * min(idle_kw[t], 0.0)
-    for line in range(len(line_kw)):
+    for line in range(len(prices.line)):
         for t in range(len(idle_kw)):
             price = prices.line[line, t]
             constant -= price * (limits.room_kw[line, t] if price > 0 else limits.least_kw[line, t])

@@ -2,6 +2,9 @@
 
 With no limit in the way and a linear bill, this is block coordinate descent. Otherwise the plan only approaches the
 limits, the kink and the peaks. So a copy of it is swept onto them, and that copy has to earn the certificate.
+
+Where the variance outweighs all else, steps that suit it are far too short to break its ties. The penalties are then
+softened, round by round, until they suit the other objectives.
 """
 
 import math
@@ -13,6 +16,7 @@ import numpy as np
 
 from evsched.solvers.kernel import HUGE, lean_kernel, part, signed, stage
 from evsched.solvers.site.aim import Aim
+from evsched.solvers.site.batteries import Batteries
 from evsched.solvers.site.limits import FEEDER
 from evsched.solvers.site.measure import Measured, evaluate, excess_kw, sum_on_lines
 from evsched.solvers.site.site import Choices, Site
@@ -32,6 +36,8 @@ _PUSHING, _PUSHES = 1e6, 4  # the lines' penalty for a copy that stays outside; 
 _PATIENCE = 32  # sweeps before their pace is judged
 _ROUND = 8  # sweeps between two looks at the certificate, until many have been made
 _MOST_ROUNDS = 64
+_SOFTER = 0.05  # from one round to the next
+_STORAGE_VISITS = 2.0
 _MOST_BLOCKS = 512  # a large fleet is shuffled in blocks, as single batteries would each miss the processor's cache
 
 
@@ -59,6 +65,7 @@ class _Orders(NamedTuple):
 
     first_turn: int
     end_turn: int
+    softest: float
     kinked: bool
     slow: bool
     convex: bool
@@ -82,25 +89,29 @@ class Sweeper:
     def __init__(self, site: Site) -> None:
         self.site, (batteries, meter, _) = site, site
         self._kinked = bool(len(meter.peak_price) or (meter.import_per_kw != meter.export_per_kw).any())
-        self._penalty = float(_PENALTY / (batteries.charge_kw.mean() + 1e-9) / np.bincount(batteries.slot).max() ** 0.5)
+        crowd_kw = float(batteries.charge_kw.mean() + 1e-9) * float(np.bincount(batteries.slot).max()) ** 0.5
+        self._penalty = _PENALTY / crowd_kw
         self.slow = len(site.limits.room_kw) > 1 or len(meter.idle_kw) > LONG_SLOTS
-        self._own = _EachThreads(site)
+        self._own = _EachThreads(site, _blocks(batteries, crowd_kw))
 
-    def descend(self, choices: Choices, aims: Sequence[Aim], starts: Start, most: int, convex: bool) -> list[Descent]:
-        """For each aim, from its row of the `starts`, in at `most` so many sweeps.
+    def descend(
+        self, choices: Choices, aims: Sequence[Aim], starts: Start, most: int, convex: bool, softest: float = 1.0
+    ) -> list[Descent]:
+        """For each aim, from its row of the `starts`, in at `most` so many sweeps, down to the `softest` firmness.
 
         Unless the problem is `convex`, the bound may stay out of reach, and it is enough that nothing moves.
         """
-        rows = self._run(choices, aims, starts, _Orders(0, most, self._kinked, self.slow, convex, False))
+        rows = self._run(choices, aims, starts, _Orders(0, most, softest, self._kinked, self.slow, convex, False))
         return [
             Descent(Measured(plan, row[:3], debt) if value < HUGE else None, value, bound, settled > 0)
             for plan, row, (value, debt, bound, settled) in zip(starts.plan, rows, rows[:, 3:].tolist(), strict=True)
         ]
 
     def improve(self, choices: Choices, aim: Aim, plan: np.ndarray, turns: tuple[int, int]) -> None:
-        """Some sweeps over a feasible plan, in place, within the limits and with the bill's corners rounded."""
+        """A few sweeps over a feasible plan, in place, within the limits and with the bill's corners rounded."""
         start = Start(plan, flat_prices(self.site)).stacked()
-        self._run(choices, [aim._replace(tolerance=0)], start, _Orders(*turns, self._kinked, self.slow, False, True))
+        orders = _Orders(*turns, 1.0, self._kinked, self.slow, False, True)
+        self._run(choices, [aim._replace(tolerance=0)], start, orders)
 
     def _run(self, choices: Choices, aims: Sequence[Aim], starts: Start, orders: _Orders) -> np.ndarray:
         paces = np.array([(self._penalty * aim.typical_slope, aim.tolerance) for aim in aims])
@@ -109,17 +120,27 @@ class Sweeper:
         return found
 
 
+def _blocks(batteries: Batteries, crowd_kw: float) -> np.ndarray:
+    """What a sweep visits. A battery's step is some `crowd_kw`, so a large storage needs many visits to keep up."""
+    count, cells = len(batteries.low_kw), len(batteries.slot)
+    blocks = min(count, _MOST_BLOCKS)
+    edges = np.arange(blocks + 1) * count // blocks
+    affordable = cells // (2 * (cells - batteries.offsets[-2]))
+    visits = min(int(_STORAGE_VISITS * batteries.charge_kw[-1] / crowd_kw), affordable) * batteries.is_storage[-1]
+    return np.vstack([np.column_stack([edges[:-1], edges[1:]]), np.full((visits, 2), (count - 1, count))])
+
+
 class _EachThreads(threading.local):
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, blocks: np.ndarray) -> None:
         (batteries, meter, limits), prices = site, flat_prices(site)
         longest, cells = int(np.diff(batteries.offsets).max()), len(batteries.slot)
         spare = np.empty(len(meter.idle_kw)), np.empty(len(meter.peak_windows)), np.empty(longest)
-        order = np.empty(min(len(batteries.low_kw), _MOST_BLOCKS), np.int64)
+        flows, order = empty_flows(longest), np.empty(len(blocks), np.int64)
         # A line's price has to move faster where fewer batteries answer to it.
         crowd = np.bincount(limits.line, limits.share**2, len(limits.room_kw)) + 1e-9
         weight = (crowd[FEEDER] / crowd) ** 0.8 * ((limits.room_kw < HUGE) | (limits.least_kw > -HUGE)).any(axis=1)
         line_kw = np.empty(limits.room_kw.shape)
-        state = State(np.empty(cells), line_kw, views(site, prices), *spare, empty_flows(longest), order, weight)
+        state = State(np.empty(cells), line_kw, views(site, prices), *spare, flows, blocks, order, weight)
         self.room = _Room(state, prices, np.empty(cells), prices.copy(), np.empty(3), np.empty((_MOST_ROUNDS, 2)))
 
 
@@ -162,19 +183,21 @@ def _descend(
     _copy(room.prices, prices)
     on_lines, on_bill = penalty * _any_price(room.state.prices.line), penalty * orders.kinked
     least, least_debt, bound, settled = HUGE, 0.0, -HUGE, False
-    turn, enough, rounds = orders.first_turn, tolerance / 5, signed(0)
+    turn, enough, rounds, firmness = orders.first_turn, tolerance / 5, signed(0), 1.0
     while turn < orders.end_turn and not settled:
-        before, manner = least - bound, Manner(on_lines, on_bill, orders.hold)
-        turns = turn, orders.end_turn if orders.hold else min(turn + max(_ROUND, turn // 3), orders.end_turn)
+        before, manner = least - bound, Manner(firmness * on_lines, firmness * on_bill, firmness, orders.hold)
+        turns = turn, min(turn + max(_ROUND, turn // 3), orders.end_turn)
         turn, gain, stuck, proven, copied, outside = _round(site, choices, weights, orders, room, manner, turns, enough)
-        if stuck and not orders.hold:
+        if orders.hold:
+            _copy(plan, room.state.plan)
+        if stuck or orders.hold:
             break
-        if outside and on_lines == 0 and not copied and not orders.hold:
+        if outside and on_lines == 0 and not copied:
             on_lines = penalty
             continue
         debt = evaluate(site.batteries, site.meter, room.state.plan, room.state.line_kw[FEEDER], room.aims)
         value = weights[0] * room.aims[0] + weights[1] * room.aims[1] + weights[2] * room.aims[2]
-        if orders.hold or (not outside and value < least):
+        if not outside and value < least:
             least, least_debt = value, debt
             _copy(plan, room.state.plan)
             _copy(aims, room.aims)
@@ -182,10 +205,13 @@ def _descend(
             _copy(room.state.plan, room.kept_plan)
             _copy(room.prices, room.kept_prices)
         bound = max(bound, proven)
+        if firmness > orders.softest:
+            firmness = max(firmness * _SOFTER, orders.softest)
+            continue
         coarse = turn >= _COARSE_AFTER if orders.slow else not orders.convex and turn >= _PATIENCE
         allowed = tolerance * (_COARSER if coarse else 1.0)
         at_rest = least < HUGE and gain < allowed / 10 and before - (least - bound) < allowed / 2
-        settled = orders.hold or least - bound <= allowed or (at_rest and not orders.convex)
+        settled = least - bound <= allowed or (at_rest and not orders.convex)
         if not settled:
             room.gaps[rounds, 0], room.gaps[rounds, 1] = turn, (least - bound) / allowed
             rounds, enough = rounds + 1, gain / 5
@@ -221,7 +247,7 @@ def _round(
             turn, gain, stuck = swept
             if not free.hold:
                 bound = lower_bound(site, choices, weights, state)
-            copied = not (stuck or free.hold) and (free.on_lines > 0 if outside else orders.kinked)
+            copied = not (stuck or free.hold) and (free.on_lines > 0 if outside else orders.kinked or free.firmness < 1)
             if not copied:
                 break
             _copy(room.kept_plan, state.plan)
@@ -230,9 +256,10 @@ def _round(
             break
         seed = orders.end_turn + turn
         if manner.hold:  # a car with nowhere to go has to push others aside, which takes a stiff penalty
-            manner, turns, enough = Manner(_PUSHING * free.on_lines, free.on_bill, False), (seed, seed + _PUSHES), -1.0
+            manner = Manner(_PUSHING * free.on_lines, free.on_bill, 1.0, False)
+            turns, enough = (seed, seed + _PUSHES), -1.0
         else:
-            manner, turns, enough = Manner(0.0, _STIFFER * free.on_bill, True), (seed, seed + 1), 0.0
+            manner, turns, enough = Manner(0.0, _STIFFER * free.on_bill, 1.0, True), (seed, seed + 1), 0.0
     return turn, gain, stuck, bound, copied, outside
 
 

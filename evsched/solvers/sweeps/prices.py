@@ -1,8 +1,12 @@
-"""Prices on what ties the batteries together: the limits, the bill's kink at zero load, and the demand peaks.
+"""Prices on what ties the batteries together: the variance, the limits, the bill's kink at zero load, and the peaks.
 
 This is the method of multipliers (Bertsekas, Constrained Optimization and Lagrange Multiplier Methods, 1982). During
 a sweep, a battery sees each price moved by `penalty` x the excess, and held to the range that it can have. After the
 sweep, the prices take those values.
+
+The variance is priced by its slope at some draw. That draw follows the plan's by the share `firmness` in each sweep.
+At 1, a battery sees the true variance, and may move only as far as it can without making a bump in the load. Below 1,
+it may make one for others to fill, which is how batteries trade slots under a load that has to stay flat.
 """
 
 from typing import NamedTuple
@@ -22,19 +26,25 @@ class Prices(NamedTuple):
     line: np.ndarray  # by line and slot: above 0 where the room is used up, below 0 at the least draw
     kink: np.ndarray  # by slot: from 0 where the site imports, down to what an export earns less
     window: np.ndarray  # by demand window: they add up to their peak's price
+    variance_at_kw: np.ndarray  # by slot: not a price itself, but the draw at which the variance is priced
     wait: np.ndarray  # by battery: the share of its wait that does not count, from 0 to 1
 
 
 def flat_prices(site: Site) -> np.ndarray:
-    return np.zeros(
-        site.limits.room_kw.size + len(site.meter.idle_kw) + len(site.meter.peak_windows) + len(site.batteries.low_kw)
-    )
+    lines, slots = site.limits.room_kw.shape
+    return np.zeros((lines + 2) * slots + len(site.meter.peak_windows) + len(site.batteries.low_kw))
 
 
 def views(site: Site, flat: np.ndarray) -> Prices:
-    room_kw = site.limits.room_kw
-    kink, window, wait = room_kw.size, room_kw.size + room_kw.shape[1], len(flat) - len(site.batteries.low_kw)
-    return Prices(flat[:kink].reshape(room_kw.shape), flat[kink:window], flat[window:wait], flat[wait:])
+    lines, slots = site.limits.room_kw.shape
+    by_slot, rest = flat[: (lines + 2) * slots].reshape(-1, slots), flat[(lines + 2) * slots :]
+    windows = len(site.meter.peak_windows)
+    return Prices(by_slot[:lines], by_slot[lines], rest[:windows], by_slot[lines + 1], rest[windows:])
+
+
+@part
+def priced_draw_kw(prices: Prices, t: int, firmness: float, draw_kw: float) -> float:
+    return draw_kw + (1 - firmness) * (prices.variance_at_kw[t] - draw_kw)
 
 
 @part

@@ -12,10 +12,10 @@ from evsched.solvers.site.batteries import Batteries, stay
 from evsched.solvers.site.limits import FEEDER
 from evsched.solvers.site.measure import add_to_lines
 from evsched.solvers.site.site import Choices, Site
-from evsched.solvers.sweeps.prices import Prices, kink_price, line_price, reprice_bill, reprice_lines
+from evsched.solvers.sweeps import waits
+from evsched.solvers.sweeps.prices import Prices, kink_price, line_price, priced_draw_kw, reprice_bill, reprice_lines
 from evsched.solvers.sweeps.projection import Flows, project
 
-_WAIT_STEP = 3.0  # of a cautious Newton step, which counts every cell as free to move
 _LONGEST_STEP_KW = 1e7
 _LEAST_STIFFNESS = 0.3  # of the lines' penalty, for a battery whose lines do not bind yet
 
@@ -30,12 +30,13 @@ class State(NamedTuple):
     window_kw: np.ndarray
     cost: np.ndarray  # by cell of one battery
     flows: Flows
-    order: np.ndarray  # of equal blocks of batteries
+    blocks: np.ndarray  # what a sweep visits: a first battery and an end in each row
+    order: np.ndarray  # of the blocks
     line_weight: np.ndarray  # each line's penalty, as a multiple of `Manner.on_lines`
 
 
 class Manner(NamedTuple):
-    """The penalties on the lines and on the bill; 0 leaves those prices out.
+    """The penalties on the lines and on the bill, where 0 leaves those prices out, and the variance's firmness.
 
     With `hold`, the prices stay as they are, and a battery may use only the room that the others leave. A feasible plan
     then stays feasible, and an overloaded line is relieved by whoever can give way.
@@ -43,6 +44,7 @@ class Manner(NamedTuple):
 
     on_lines: float
     on_bill: float
+    firmness: float
     hold: bool
 
 
@@ -61,8 +63,7 @@ def sweep(
     Return the next number, a lower bound on the last sweep's gain, and how many batteries found no schedule in it.
     """
     batteries, meter, limits = site
-    order, turn, gain, stuck = state.order, turns[0], HUGE, 0
-    block = (len(batteries.low_kw) - 1) // len(order) + 1
+    turn, gain, stuck, firmness, draw_kw = turns[0], HUGE, 0, manner.firmness, state.line_kw[FEEDER]
     while True:
         if manner.on_lines > 0 and turn > turns[0]:
             reprice_lines(limits, state.prices, state.line_kw, manner.on_lines, state.line_weight)
@@ -74,25 +75,33 @@ def sweep(
         if turn == turns[1] or gain <= enough:
             return turn, gain, stuck
         mean_kw, gain, stuck = meter.horizon_mean_kw, 0.0, 0
-        for t in range(len(meter.idle_kw)):
-            mean_kw += state.line_kw[FEEDER, t] / meter.horizon_slots
-        shuffle(order, turn)
-        for place in range(len(order) * block):
-            battery = order[place // block] * block + place % block
-            if battery >= len(batteries.low_kw):
-                continue
-            curvature = _marginal_costs(site, choices, weights, state, manner, battery, mean_kw)
-            if _respond(batteries, choices, weights, state, battery, curvature, manner.hold):
-                cell, slot, count = stay(batteries, battery)
-                for k in range(count):
-                    state.cost[k] = change = state.flows.taken[k] - state.plan[cell + k]
-                    state.plan[cell + k] = state.flows.taken[k]
-                    gain += curvature / 2 * change**2
-                    mean_kw += change / meter.horizon_slots
-                add_to_lines(limits, battery, slot, count, state.cost, unsigned(0), state.line_kw)
-            else:
-                stuck += 1
+        for t in range(len(draw_kw)):
+            mean_kw += priced_draw_kw(state.prices, t, firmness, draw_kw[t]) / meter.horizon_slots
+        shuffle(state.order, turn)
+        for block in state.order:
+            for battery in range(state.blocks[block, 0], state.blocks[block, 1]):
+                curvature = _marginal_costs(site, choices, weights, state, manner, battery, mean_kw)
+                if _respond(batteries, choices, weights, state, battery, curvature):
+                    added_kw, squares = _adopt(site, state, battery)
+                    mean_kw += firmness * added_kw / meter.horizon_slots
+                    gain += curvature / 2 * squares
+                else:
+                    stuck += 1
+        for t in range(len(draw_kw)):
+            state.prices.variance_at_kw[t] = priced_draw_kw(state.prices, t, firmness, draw_kw[t])
         turn += 1
+
+
+@part
+def _adopt(site: Site, state: State, battery: int) -> tuple[float, float]:
+    """Put `flows.taken` into the plan and onto the lines. Return the sum of the changes, and of their squares."""
+    (cell, slot, count), added_kw, squares = stay(site.batteries, battery), 0.0, 0.0
+    for k in range(count):
+        state.cost[k] = change = state.flows.taken[k] - state.plan[cell + k]
+        state.plan[cell + k] = state.flows.taken[k]
+        added_kw, squares = added_kw + change, squares + change**2
+    add_to_lines(site.limits, battery, slot, count, state.cost, unsigned(0), state.line_kw)
+    return added_kw, squares
 
 
 @part
@@ -102,14 +111,10 @@ def _marginal_costs(
     """Write what a kW more costs in each of a battery's cells, and its range of power. Return the curvature."""
     (cell, slot, count), meter, limits = stay(site.batteries, battery), site.meter, site.limits
     cost, line_kw, lowest, highest = state.cost, state.line_kw, state.flows.lowest, state.flows.highest
-    on_lines, on_bill, flattening, money = (
-        manner.on_lines,
-        manner.on_bill,
-        2 * weights[0] / meter.horizon_slots,
-        weights[1],
-    )
+    on_lines, on_bill, firmness, _ = manner
+    flattening, money = 2 * weights[0] / meter.horizon_slots, weights[1]
     for k in range(count):
-        load_kw = meter.idle_kw[slot + k] + line_kw[FEEDER, slot + k]
+        load_kw = meter.idle_kw[slot + k] + priced_draw_kw(state.prices, slot + k, firmness, line_kw[FEEDER, slot + k])
         cost[k] = flattening * (load_kw - mean_kw) + money * meter.import_per_kw[slot + k]
     for k in range(count):
         lowest[k], highest[k] = choices.lowest_kw[cell + k], choices.highest_kw[cell + k]
@@ -120,9 +125,9 @@ def _marginal_costs(
             cost[t - slot] += kink + max(state.peak_price[t] + on_bill * line_kw[FEEDER, t], 0.0)
     # Beside a huge load the variance is all but flat, and so long a step would round away a battery's own kW.
     slope = abs(cost[0]) + weights[2] * site.batteries.satisfaction_slope[cell]
-    flattening = max(flattening, slope / _LONGEST_STEP_KW)
+    on_variance = max(firmness * flattening, slope / _LONGEST_STEP_KW)
     if on_lines == 0 and not manner.hold:
-        return flattening + on_bill
+        return on_variance + on_bill
     binding, stiffness = state.flows.taken, on_lines * _LEAST_STIFFNESS
     for k in range(count):
         binding[k] = 0
@@ -142,18 +147,12 @@ def _marginal_costs(
     for k in range(count):
         stiffness = larger(stiffness, binding[k])
     # A limit and a peak seldom bind in the same slot, so the smaller penalty counts only in part.
-    return flattening + max(stiffness, on_bill) + min(stiffness, on_bill) / 2
+    return on_variance + max(stiffness, on_bill) + min(stiffness, on_bill) / 2
 
 
 @part
 def _respond(
-    batteries: Batteries,
-    choices: Choices,
-    weights: np.ndarray,
-    state: State,
-    battery: int,
-    curvature: float,
-    hold: bool,
+    batteries: Batteries, choices: Choices, weights: np.ndarray, state: State, battery: int, curvature: float
 ) -> bool:
     """Write a battery's best powers to `flows.taken`, and return whether it has any."""
     (cell, _, count), flows, two_way = stay(batteries, battery), state.flows, batteries.two_way[battery]
@@ -173,10 +172,22 @@ def _respond(
         free = 0.0 if low + 1e-7 < before < high - 1e-7 else free
     # If the same cells stay between their bounds, this guess is already the answer.
     guess, ceiling_kw = shifts / free if free > 0 else 0.0, batteries.ceiling_kw[battery] if two_way else HUGE
-    met = project(flows, count + count if two_way else count, low, high, ceiling_kw, guess)
-    if met and two_way:
-        _one_flow_a_cell(batteries, state, battery, 0.0 if hold else pull)
-    return met
+    capped, search = two_way and pull > 0 and ceiling_kw > high, waits.new_search()
+    for tries in range(1, waits.MOST_TRIES + 1):
+        if not project(flows, count + count if two_way else count, low, high, ceiling_kw, guess):
+            return False
+        if not capped or tries == waits.MOST_TRIES:
+            break
+        share = state.prices.wait[battery]
+        state.prices.wait[battery], search = waits.next_share(batteries, flows, battery, pull, share, search)
+        if state.prices.wait[battery] == share:
+            break
+        waits.discount(batteries, flows, battery, pull * (state.prices.wait[battery] - share))
+    if two_way:  # one power a cell, for the same levels
+        for k in range(count):
+            stored = flows.taken[k + k] + flows.taken[k + k + unsigned(1)]
+            flows.taken[k] = stored if stored > 0 else stored * batteries.round_trip[battery]
+    return True
 
 
 @part
@@ -203,20 +214,6 @@ def _two_flows_a_cell(
             floor_kw = batteries.floor_kw[battery]
         flows.floor_kw[k] = floor_kw
     return shifts, free
-
-
-@part
-def _one_flow_a_cell(batteries: Batteries, state: State, battery: int, pull: float) -> None:
-    """Turn the flows into powers with the same levels, and move the price on a wait that is over its cap."""
-    (cell, _, count), taken, wait_slope = stay(batteries, battery), state.flows.taken, batteries.wait_slope
-    excess, spread, trip = -batteries.wait_room[battery], 1e-30, batteries.round_trip[battery]
-    for k in range(count):
-        stored = taken[k + k] + taken[k + k + unsigned(1)]
-        taken[k] = stored if stored > 0 else stored * trip
-        excess += wait_slope[cell + k] * stored
-        spread += pull * (wait_slope[cell + k] - wait_slope[cell + count // unsigned(2)]) ** 2
-    if pull > 0 and batteries.ceiling_kw[battery] > batteries.high_kw[battery]:
-        state.prices.wait[battery] = min(max(state.prices.wait[battery] + _WAIT_STEP * excess / spread, 0.0), 1.0)
 
 
 @part
