@@ -1,7 +1,6 @@
 """A day or a year under live control, beside what three other strategies would have made of it."""
 
-import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -24,7 +23,7 @@ from evsched.solvers.exact.trace import WEIGHT_COLUMNS
 from evsched.solvers.exact.weighted import Optimiser
 from evsched.solvers.scale import Scale
 from evsched.solvers.site.site import site_of
-from evsched.solvers.threads import on_all_cores
+from evsched.solvers.threads import beside
 from evsched.solvers.watch import Watch
 from evsched.words import listed, rounded
 
@@ -184,16 +183,14 @@ def replay_day(
     extremes = find_extremes(optimiser)
     scale = _widened(extremes.scale, to_minimise(figures(expected, expected.uncontrolled_kw)))
     weights = np.maximum(given, TIE_BREAK) / np.maximum(given, TIE_BREAK).sum() / scale.span
-    # A solve leaves the interpreter free, so it runs beside the controller.
-    known = extremes.optima[given.argmax()].plan if counts.sum() == 1 else None
-    works: list[Callable[[], np.ndarray | None]] = [
-        partial(play, expected, day, weights * counts, watch, before),
-        partial(_best, optimiser, weights) if known is None else known.copy,
-    ]
-    live, ahead = on_all_cores(operator.call, works)
-    if live is None or ahead is None:
+    control = partial(play, expected, day, weights * counts, watch, before)
+    if counts.sum() == 1:
+        live, ahead = control(), extremes.optima[given.argmax()].plan
+    else:  # a solve leaves the interpreter free, so it runs beside the controller
+        live, ahead = beside(control, partial(_best, optimiser, weights))
+    if live is None:
         return None
-    del optimiser, extremes, works  # a year's programme is large
+    del optimiser, extremes  # a year's programme is large
     plans = {
         "uncontrolled": day.happened.uncontrolled_kw,
         "blind": day.followed(expected, ahead),

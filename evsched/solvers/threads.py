@@ -28,3 +28,15 @@ def on_all_cores(work: Callable[[Item], Outcome], items: Sequence[Item]) -> list
         if not helper.cancel():
             helper.result()
     return [outcomes[number] for number in range(len(items))]
+
+
+def beside(work: Callable[[], Outcome], other: Callable[[], Item]) -> tuple[Outcome, Item]:
+    """`work` in the caller's thread, and meanwhile the `other` on a core that is free, or else afterwards."""
+    if CORES == 1:
+        return work(), other()
+    helper = _POOL.submit(other)
+    try:
+        outcome = work()
+    finally:
+        unstarted = helper.cancel()
+    return outcome, other() if unstarted else helper.result()

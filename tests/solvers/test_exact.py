@@ -189,7 +189,7 @@ def test_a_front_of_corners_is_traced_without_asking_for_them_again_and_again(se
         return front, len(asked)
 
     front, solves = traced()
-    monkeypatch.setattr("evsched.solvers.exact.trace._lies_between", lambda weights, others: False)
+    monkeypatch.setattr("evsched.solvers.exact.spread.lies_between", lambda weights, others: False)
     plain_front, plain_solves = traced()
     assert solves < plain_solves
     assert front.hypervolume_by_generation[0] >= plain_front.hypervolume_by_generation[0] - 1e-4

@@ -47,7 +47,9 @@ def extreme_weights(objective: int, size: np.ndarray, tie_break: float = TIE_BRE
 
 def find_extremes(optimiser: Optimiser) -> Extremes:
     def optimum(objective: int) -> Optimum:
-        planner, size, start = optimiser.planner, optimiser.size, optimiser.cold_start()
+        planner, size = optimiser.planner, optimiser.size
+        # Where the limits leave no slack, the plans between need prices from interior points to start from.
+        start = None if optimiser.anchored.within else optimiser.cold_start()
         if planner.only_roughly:  # break the ties first, with weights that a coarse tolerance can see
             near = optimiser.solve(extreme_weights(objective, size, _FIRST_TIE_BREAK), start, 10 * FINEST)
             start = Start(near.plan.copy(), near.prices)

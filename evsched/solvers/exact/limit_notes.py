@@ -56,7 +56,7 @@ def _shortfall_notes(problem: Problem, found: Anchored, weights: np.ndarray, wat
         if problem.room_kw is None:
             return [note]
         unlimited = site_of(problem, limit_kw=np.full(problem.clock.slots, np.inf))
-        if unlimited.batteries.missing(enough := servable(unlimited, weights)).any():
+        if unlimited.batteries.missing(enough := servable(unlimited, weights).plan).any():
             return [note + " A higher site limit alone would not do." * site_binds]
     ample_kw = load_kw(problem, enough)
     smallest = f"smallest {{}}{' found' if found.site.obstacles() else ''} that would do is {{:,.1f}} kW."

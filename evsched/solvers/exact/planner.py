@@ -9,7 +9,7 @@ from evsched.solvers.exact.rounding import choices_of, round_plan
 from evsched.solvers.kernel import HUGE
 from evsched.solvers.site.aim import COST, Aim
 from evsched.solvers.site.measure import Measured, holds, measure
-from evsched.solvers.site.site import Site
+from evsched.solvers.site.site import Choices, Site
 from evsched.solvers.site.switches import SwitchedProgramme
 from evsched.solvers.sweeps.descent import Start
 
@@ -31,9 +31,14 @@ class Planner(Relaxation):
     """
 
     def __init__(
-        self, site: Site, fallback: np.ndarray | None = None, excused: np.ndarray | None = None, spare_kw: float = 0.0
+        self,
+        site: Site,
+        within: Choices | None = None,
+        fallback: np.ndarray | None = None,
+        excused: np.ndarray | None = None,
+        spare_kw: float = 0.0,
     ) -> None:
-        super().__init__(site)
+        super().__init__(site, within)
         self.fallback, self._spare_kw = fallback, spare_kw
         self._excused = np.zeros(len(site.batteries.low_kw), bool) if excused is None else excused
 

@@ -16,6 +16,7 @@ from evsched.solvers.site.programme import SiteProgramme
 from evsched.solvers.site.site import Choices, Site
 from evsched.solvers.sweeps.descent import Descent, Start, Sweeper
 from evsched.solvers.sweeps.prices import flat_prices, views
+from evsched.solvers.threads import on_all_cores
 
 _MOST_SWEEPS = 150  # about the work of the interior-point method, which is twice that on a slow site
 _FINEST_TO_ROUND = 1e-7  # on a large site, rounding loses far more than a finer solution gains
@@ -41,10 +42,10 @@ class Relaxed(NamedTuple):
 
 
 class Relaxation:
-    """Several threads may use it at once."""
+    """`within` are ranges that all feasible plans are known to keep to. Several threads may use it at once."""
 
-    def __init__(self, site: Site) -> None:
-        self.site, batteries = site, site.batteries
+    def __init__(self, site: Site, within: Choices | None = None) -> None:
+        self.site, self._within, batteries = site, within, site.batteries
         self.slopes, self.open, self.obstacles = slopes_of(site), site.open_choices(), site.obstacles()
         self.sweeper, self.small = Sweeper(site), len(batteries.slot) <= _SMALL_CELLS
         self.concave = bool(site.concave_slots().any())
@@ -70,8 +71,11 @@ class Relaxation:
 
     def solve_each(self, aims: Sequence[Aim], choices: Choices | None, starts: Start | None) -> list[Relaxed]:
         """Several aims of one tolerance at once, which spares small sites most of the interpreter's work."""
+        choices = choices or self._within
         swept = self._by_sweeps(aims, choices or self.open, starts) if starts and self._sweeps_first else None
-        return [(swept and swept[row]) or self._unswept(aim, choices) for row, aim in enumerate(aims)]
+        left = [aim for row, aim in enumerate(aims) if not (swept and swept[row])]
+        unswept = iter(on_all_cores(lambda aim: self._unswept(aim, choices), left))
+        return [(swept and swept[row]) or next(unswept) for row in range(len(aims))]
 
     def _unswept(self, aim: Aim, choices: Choices | None) -> Relaxed:
         # Well past the tolerance, which takes a step or two more and leaves far fewer cells between their bounds.

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from evsched.solvers.kernel import HUGE, kernel
+from evsched.solvers.kernel import HUGE, kernel, lean_kernel
 from evsched.solvers.volume_gain import volume_gain
 
 UNSEEN = HUGE
+_SAME_WEIGHT = 0.1  # as a share of each weight, since even the tiny ones move a plan along a flat face
 
 
 @kernel
@@ -30,8 +31,11 @@ def best_pairs(points: np.ndarray, promise: np.ndarray, pairs: np.ndarray) -> in
                 open_pairs[waiting, 0], open_pairs[waiting, 1], gains[waiting] = a, b, promise[a, b]
                 waiting += 1
     for found in range(len(pairs)):
-        top, top_gain = -1, 1e-15
+        top, top_gain, favourite = -1, 1e-15, 0
         for index in range(waiting):
+            favourite = index if gains[index] > gains[favourite] else favourite
+        for later in range(waiting):  # with the favourite first, few others are worth measuring
+            index = favourite + later - (waiting if favourite + later >= waiting else 0)
             if gains[index] > top_gain:
                 a, b = open_pairs[index, 0], open_pairs[index, 1]
                 x, y, z = _midpoint(points, a, b)
@@ -56,6 +60,24 @@ def distance_to_nearest(points: np.ndarray, count: int, x: float, y: float, z: f
     for row in range(count):
         nearest = min(nearest, (points[row, 0] - x) ** 2 + (points[row, 1] - y) ** 2 + (points[row, 2] - z) ** 2)
     return np.sqrt(nearest)
+
+
+@lean_kernel
+def lies_between(weights: np.ndarray, others: np.ndarray) -> bool:
+    """Whether `weights` are close to a blend of two rows of `others`."""
+    for a in range(len(others)):
+        for b in range(a):
+            along, length2, close = 0.0, 1e-30, True
+            for axis in range(3):
+                along += (weights[axis] - others[a, axis]) * (others[b, axis] - others[a, axis])
+                length2 += (others[b, axis] - others[a, axis]) ** 2
+            share = min(max(along / length2, 0.0), 1.0)
+            for axis in range(3):
+                nearest = (1 - share) * others[a, axis] + share * others[b, axis]
+                close &= abs(nearest - weights[axis]) <= _SAME_WEIGHT * weights[axis]
+            if close:
+                return True
+    return False
 
 
 @kernel

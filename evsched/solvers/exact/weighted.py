@@ -43,8 +43,9 @@ class Optimiser:
         self.anchored = found = anchor(problem, 1 / self.size)
         batteries, short_kw = found.site.batteries, np.zeros(len(found.site.batteries.low_kw))
         short_kw[: len(problem.cars)] = (problem.low_kwh - found.low_kwh) / problem.step_h
+        self.some_go_short = bool(short_kw.any())
         spare_kw = _ROUNDING_LOSS * short_kw.sum() * batteries.least_kw.any()
-        self.planner = Planner(found.site, found.plan, short_kw > 0, spare_kw)
+        self.planner = Planner(found.site, found.within, found.plan, short_kw > 0, spare_kw)
         # The aims count from a site whose batteries do nothing.
         at_zero = satisfaction_at_zero(problem, problem.car_kw(batteries.satisfaction_slope), found.low_kwh)
         self.at_zero = np.array([problem.idle_kw.var(), 0, -at_zero])

@@ -216,13 +216,9 @@ def _step_lengths(point: Point, step: Step) -> tuple[float, float]:
 
 @part
 def _move(point: Point, step: Step, primal: float, dual: float) -> None:
-    for j in range(len(step.dx)):
-        change = primal * step.dx[j]
-        point.x[j], point.s_low[j], point.s_high[j] = (
-            point.x[j] + change,
-            point.s_low[j] + change,
-            point.s_high[j] - change,
-        )
+    _add(point.x, primal, step.dx)
+    _add(point.s_low, primal, step.dx)
+    _add(point.s_high, -primal, step.dx)
     _add(point.y, dual, step.dy)
     _add(point.reduced, -dual, step.pull)
     _add(point.z_low, dual, step.dz_low)

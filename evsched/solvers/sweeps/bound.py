@@ -41,12 +41,15 @@ def _least_one_way(batteries: Batteries, choices: Choices, weight: float, state:
     (cell, _, count), cost, width = stay(batteries, battery), state.cost, state.flows.highest
     low, high = batteries.low_kw[battery], batteries.high_kw[battery]
     total = forced = costs = free = 0.0
+    dearest = -HUGE  # of the cells in use
     for k in range(count):
         power, least, most = state.plan[cell + k], choices.lowest_kw[cell + k], choices.highest_kw[cell + k]
         cost[k] -= weight * batteries.satisfaction_slope[cell + k]
         width[k], between = most - least, (power - least) * (most - power)
         total, forced, costs, free = total + power, forced + least, costs + between * cost[k], free + between
-    guess = costs / free if free > 0 and not low + 1e-7 < total < high - 1e-7 else 0.0
+        dearest = larger(dearest, cost[k] if power > least else -HUGE)
+    at_a_bound = dearest > -HUGE and not low + 1e-7 < total < high - 1e-7
+    guess = (costs / free if free > 0 else dearest) if at_a_bound else 0.0
     level = _greedy_level(cost, width, count, low - forced, high - forced, guess)
     value = level * (low if level > 0 else high)
     for k in range(count):

@@ -24,6 +24,7 @@ from evsched.solvers.sweeps.bound import lower_bound
 from evsched.solvers.sweeps.prices import flat_prices, views
 from evsched.solvers.sweeps.projection import empty_flows
 from evsched.solvers.sweeps.response import Manner, State, sweep
+from evsched.solvers.threads import on_all_cores
 
 _WITHIN_KW = 1e-8
 LONG_SLOTS = 3000  # about a month
@@ -32,10 +33,11 @@ _COARSE_AFTER, _COARSER = 16, 10.0
 # These affect speed only; the certificate does not depend on them.
 _PENALTY = 0.12  # in typical slopes per typical power, over the root of the cars that are there at once
 _STIFFER = 30.0  # the bill's penalty for the copy
-_PUSHING, _PUSHES = 1e6, 4  # the lines' penalty for a copy that stays outside; its tries, and the sweeps of each
+_PUSHING, _PUSHES = 1e6, 4  # the lines' penalty for a copy that stays outside; its tries, each a sweep longer
 _PATIENCE = 32  # sweeps before their pace is judged
 _ROUND = 8  # sweeps between two looks at the certificate, until many have been made
 _MOST_ROUNDS = 64
+_CELLS_A_CALL = 4500  # fewer are not worth waking another core for
 _SOFTER = 0.05  # from one round to the next
 _STORAGE_VISITS = 2.0
 _MOST_BLOCKS = 512  # a large fleet is shuffled in blocks, as single batteries would each miss the processor's cache
@@ -116,7 +118,13 @@ class Sweeper:
     def _run(self, choices: Choices, aims: Sequence[Aim], starts: Start, orders: _Orders) -> np.ndarray:
         paces = np.array([(self._penalty * aim.typical_slope, aim.tolerance) for aim in aims])
         weights, found = np.array([aim.weights for aim in aims]), np.empty((len(aims), 7))
-        _descend_each(self.site, choices, weights, paces, orders, self._own.room, starts, found)
+
+        def descend_some(rows: slice) -> None:
+            some = Start(starts.plan[rows], starts.prices[rows])
+            _descend_each(self.site, choices, weights[rows], paces[rows], orders, self._own.room, some, found[rows])
+
+        count, calls = len(aims), min(max(starts.plan.size // _CELLS_A_CALL, 1), len(aims))
+        on_all_cores(descend_some, [slice(count * k // calls, count * (k + 1) // calls) for k in range(calls)])
         return found
 
 
@@ -257,7 +265,7 @@ def _round(
         seed = orders.end_turn + turn
         if manner.hold:  # a car with nowhere to go has to push others aside, which takes a stiff penalty
             manner = Manner(_PUSHING * free.on_lines, free.on_bill, 1.0, False)
-            turns, enough = (seed, seed + _PUSHES), -1.0
+            turns, enough = (seed, seed + 2 + step // 2), -1.0
         else:
             manner, turns, enough = Manner(0.0, _STIFFER * free.on_bill, 1.0, True), (seed, seed + 1), 0.0
     return turn, gain, stuck, bound, copied, outside

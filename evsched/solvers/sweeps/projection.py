@@ -61,15 +61,19 @@ def _take(flows: Flows, first: int, end: int, low: float, high: float, shift: fl
     ideal, lowest, highest, taken = flows.ideal, flows.lowest, flows.highest, flows.taken
     left, right, miss = -HUGE, HUGE, 0.0
     for _ in range(4000):
-        total = free = 0.0
+        total = free = most = 0.0
         for k in range(first, end):
             flow = ideal[k] + shift
             taken[k] = min(max(flow, lowest[k]), highest[k])
-            total += taken[k]
+            total, most = total + taken[k], most + highest[k]
             free += 1.0 if (flow > lowest[k]) & (flow < highest[k]) else 0.0
         miss = (low if shift > 0 else high if shift < 0 else min(max(total, low), high)) - total
         if abs(miss) <= 1e-10 + 1e-15 * abs(shift) * free:
             break
+        if most <= low + 1e-10:  # no shift is too large, and finding that out would take a step for each flow
+            for k in range(first, end):
+                taken[k] = highest[k]
+            return shift, low - most <= _MISS_KW
         if miss > 0:
             left = shift
         else:
