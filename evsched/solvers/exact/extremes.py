@@ -7,7 +7,7 @@ import numpy as np
 from evsched.solvers.exact.relaxation import FINEST
 from evsched.solvers.exact.weighted import Optimiser, Optimum
 from evsched.solvers.scale import Scale
-from evsched.solvers.site.aim import COST, VARIANCE
+from evsched.solvers.site.aim import COST, SATISFACTION
 from evsched.solvers.site.batteries import SLACK_KW
 from evsched.solvers.sweeps.descent import Start
 from evsched.solvers.threads import on_all_cores
@@ -53,7 +53,8 @@ def find_extremes(optimiser: Optimiser) -> Extremes:
         if planner.only_roughly:  # break the ties first, with weights that a coarse tolerance can see
             near = optimiser.solve(extreme_weights(objective, size, _FIRST_TIE_BREAK), start, 10 * FINEST)
             start = Start(near.plan.copy(), near.prices)
-        coarse = planner.only_roughly or (planner.sweeper.slow and objective != VARIANCE)
+        # The happiest plan is close to the cold start, and has few ties to break.
+        coarse = planner.only_roughly or (planner.sweeper.slow and objective == SATISFACTION)
         tolerance = FINEST if coarse else _TOLERANCE
         return optimiser.solve(extreme_weights(objective, size), start, tolerance, search=objective == COST)
 

@@ -34,6 +34,7 @@ _COARSE_AFTER, _COARSER = 16, 10.0
 _PENALTY = 0.12  # in typical slopes per typical power, over the root of the cars that are there at once
 _STIFFER = 30.0  # the bill's penalty for the copy
 _PUSHING, _PUSHES = 1e6, 4  # the lines' penalty for a copy that stays outside; its tries, each a sweep longer
+_MOST_STIFFENED = 30.0
 _PATIENCE = 32  # sweeps before their pace is judged
 _ROUND = 8  # sweeps between two looks at the certificate, until many have been made
 _MOST_ROUNDS = 64
@@ -193,7 +194,8 @@ def _descend(
     least, least_debt, bound, settled = HUGE, 0.0, -HUGE, False
     turn, enough, rounds, firmness = orders.first_turn, tolerance / 5, signed(0), 1.0
     while turn < orders.end_turn and not settled:
-        before, manner = least - bound, Manner(firmness * on_lines, firmness * on_bill, firmness, orders.hold)
+        last_least, last_bound = least, bound
+        manner = Manner(firmness * on_lines, firmness * on_bill, firmness, orders.hold)
         turns = turn, min(turn + max(_ROUND, turn // 3), orders.end_turn)
         turn, gain, stuck, proven, copied, outside = _round(site, choices, weights, orders, room, manner, turns, enough)
         if orders.hold:
@@ -216,9 +218,12 @@ def _descend(
         if firmness > orders.softest:
             firmness = max(firmness * _SOFTER, orders.softest)
             continue
+        fall, rise = last_least - least, bound - last_bound
+        if last_least < HUGE and firmness == 1 and 10 * fall < rise < least - bound:
+            on_lines = min(3 * on_lines, _MOST_STIFFENED * penalty)  # the plan stands, and only its prices creep
         coarse = turn >= _COARSE_AFTER if orders.slow else not orders.convex and turn >= _PATIENCE
         allowed = tolerance * (_COARSER if coarse else 1.0)
-        at_rest = least < HUGE and gain < allowed / 10 and before - (least - bound) < allowed / 2
+        at_rest = least < HUGE and gain < allowed / 10 and fall + rise < allowed / 2
         settled = least - bound <= allowed or (at_rest and not orders.convex)
         if not settled:
             room.gaps[rounds, 0], room.gaps[rounds, 1] = turn, (least - bound) / allowed
