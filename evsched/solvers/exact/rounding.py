@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from evsched.solvers.exact.walk import TINY_KW, Route, walk
-from evsched.solvers.site.batteries import SLACK_KW
-from evsched.solvers.site.measure import draw_on_lines
+from evsched.solvers.exact.route import route_of
+from evsched.solvers.exact.walk import walk
 from evsched.solvers.site.site import Choices, Site
 
-_TRACE = 0.02  # of the minimum power: anything less is the solver's haze, not a wish to charge
 _SAME_KW = 1e-4
 _GROUP = 500  # batteries that are there at once
 
@@ -17,32 +15,7 @@ def round_plan(site: Site, stored_kw: np.ndarray) -> np.ndarray:
 
     `stored_kw` is each cell's wanted change of level. The limits come before the batteries' targets.
     """
-    batteries, limits = site.batteries, site.limits
-    owner, last, wish = batteries.owner, batteries.offsets[1:] - 1, batteries.power(stored_kw)
-    wish[np.abs(wish) < _TRACE * batteries.least_kw + TINY_KW] = 0
-
-    def ahead(by_cell: np.ndarray) -> np.ndarray:
-        return batteries.by_battery(by_cell)[owner] - batteries.running(by_cell)
-
-    # Chasing a minimum that even the relaxed plan misses would take the room that it gave to others.
-    target = batteries.running(stored_kw)
-    low = np.where(target[last] < batteries.low_kw - 2 * SLACK_KW, target[last], batteries.low_kw)
-    spare = ahead(batteries.discharge_kw * (wish < 0)) / batteries.round_trip[owner] if (wish < 0).any() else 0
-    # Where a limit binds, room that goes unused is lost, and nobody can count on more than the relaxed share.
-    line_kw = draw_on_lines(site, wish)
-    full = line_kw + batteries.least_kw.max() > limits.room_kw
-    cell, entry = limits.on_lines(owner)
-    crowded = full[0, batteries.slot]
-    crowded[cell[full[limits.line[entry], batteries.slot[cell]]]] = True
-    route = Route(
-        wish=wish,
-        target=target,
-        due=target - ahead(np.maximum(batteries.least_kw - wish, 0) * (wish > 0) * ~crowded),
-        bottom=low[owner] - SLACK_KW - ahead(batteries.charge_kw * (wish > 0)),
-        top=np.minimum(batteries.high_kw[owner] + spare, batteries.ceiling_kw[owner]),
-        crowded=crowded,
-        goal=target[last].clip(low, batteries.high_kw),
-    )
+    route, line_kw = route_of(site, stored_kw)
     return walk(site, route, *_steps(site), line_kw)
 
 

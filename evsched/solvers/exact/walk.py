@@ -8,25 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evsched.solvers.exact.route import TINY_KW, Route, power_for
 from evsched.solvers.kernel import kernel, part
 from evsched.solvers.site.limits import FEEDER, Limits
 from evsched.solvers.site.site import Site
 
-TINY_KW = 1e-6
 _DRIFT = 3.0  # slots at the minimum power by which a car may lead or lag before it stops or starts
-
-
-class Route(NamedTuple):
-    """By cell: the relaxed power, and levels after the cell. Only `goal`, the level to end at, is by battery."""
-
-    wish: np.ndarray
-    target: np.ndarray  # the relaxed level
-    due: np.ndarray  # below this, the minimum power cannot catch up
-    # Between these, the end can still be met with only the cells that the relaxed plan uses.
-    bottom: np.ndarray
-    top: np.ndarray
-    crowded: np.ndarray
-    goal: np.ndarray
 
 
 class Walker(NamedTuple):
@@ -119,24 +106,19 @@ def _follow(site: Site, route: Route, now: Walker, cell: int) -> float:
     """The power that a battery would like, heedless of the others. Also write its range and its lag."""
     batteries, car, wish = site.batteries, site.batteries.owner[cell], route.wish[cell]
     level, trip, least = now.level[car], batteries.round_trip[car], batteries.least_kw[cell]
-    deepest = max(min(_power(batteries.floor_kw[car] - level, trip), 0.0), -batteries.discharge_kw[cell])
-    now.highest[cell] = highest = max(min(_power(route.top[cell] - level, trip), batteries.charge_kw[cell]), deepest)
-    now.lowest[cell] = lowest = min(max(_power(route.bottom[cell] - level, trip), deepest), highest)
-    now.lag[cell] = _power(route.target[cell] - level, trip)
+    deepest = max(min(power_for(batteries.floor_kw[car] - level, trip), 0.0), -batteries.discharge_kw[cell])
+    now.highest[cell] = highest = max(min(power_for(route.top[cell] - level, trip), batteries.charge_kw[cell]), deepest)
+    now.lowest[cell] = lowest = min(max(power_for(route.bottom[cell] - level, trip), deepest), highest)
+    now.lag[cell] = power_for(route.target[cell] - level, trip)
     before = now.plan[cell - 1] if cell > batteries.offsets[car] else 0.0
     after = route.wish[cell + 1] if cell + 1 < batteries.offsets[car + 1] else 0.0
     power = _liked(wish, now.lag[cell], least, before, after, level < route.due[cell] - least / 2)
     power = _runnable(power, least, lowest, highest)
-    rest = _power(route.goal[car] - level, trip)
+    rest = power_for(route.goal[car] - level, trip)
     ends_here = route.top[cell] <= batteries.high_kw[car] + TINY_KW and rest > 0 and wish > 0
     if TINY_KW < abs(power) < least - TINY_KW or (ends_here and rest < least and (before > 0 or after == 0)):
         power = min(max(rest, lowest), highest)
     return power if abs(power) > TINY_KW else 0.0
-
-
-@part
-def _power(stored: float, round_trip: float) -> float:
-    return stored if stored > 0 else stored * round_trip
 
 
 @part
