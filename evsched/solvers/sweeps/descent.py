@@ -40,8 +40,8 @@ _ROUND = 8  # sweeps between two looks at the certificate, until many have been 
 _MOST_ROUNDS = 64
 _CELLS_A_CALL = 4500  # fewer are not worth waking another core for
 _SOFTER = 0.05  # from one round to the next
-_STORAGE_VISITS = 2.0
-_MOST_BLOCKS = 512  # a large fleet is shuffled in blocks, as single batteries would each miss the processor's cache
+_CARS_A_VISIT = 8  # the storage is visited once for each so many cars' worth of its power
+_MOST_BLOCKS = 128  # a large fleet is shuffled in blocks, as single batteries would each miss the processor's cache
 
 
 class Start(NamedTuple):
@@ -92,10 +92,10 @@ class Sweeper:
     def __init__(self, site: Site) -> None:
         self.site, (batteries, meter, _) = site, site
         self._kinked = bool(len(meter.peak_price) or (meter.import_per_kw != meter.export_per_kw).any())
-        crowd_kw = float(batteries.charge_kw.mean() + 1e-9) * float(np.bincount(batteries.slot).max()) ** 0.5
-        self._penalty = _PENALTY / crowd_kw
+        typical_kw = float(batteries.charge_kw.mean() + 1e-9)
+        self._penalty = _PENALTY / typical_kw / float(np.bincount(batteries.slot).max()) ** 0.5
         self.slow = len(site.limits.room_kw) > 1 or len(meter.idle_kw) > LONG_SLOTS
-        self._own = _EachThreads(site, _blocks(batteries, crowd_kw))
+        self._own = _EachThreads(site, _blocks(batteries, typical_kw))
 
     def descend(
         self, choices: Choices, aims: Sequence[Aim], starts: Start, most: int, convex: bool, softest: float = 1.0
@@ -129,13 +129,13 @@ class Sweeper:
         return found
 
 
-def _blocks(batteries: Batteries, crowd_kw: float) -> np.ndarray:
-    """What a sweep visits. A battery's step is some `crowd_kw`, so a large storage needs many visits to keep up."""
+def _blocks(batteries: Batteries, typical_kw: float) -> np.ndarray:
+    """What a sweep visits. The steps suit a car, so a large storage needs many visits to keep up with the fleet."""
     count, cells = len(batteries.low_kw), len(batteries.slot)
     blocks = min(count, _MOST_BLOCKS)
     edges = np.arange(blocks + 1) * count // blocks
     affordable = cells // (2 * (cells - batteries.offsets[-2]))
-    visits = min(int(_STORAGE_VISITS * batteries.charge_kw[-1] / crowd_kw), affordable) * batteries.is_storage[-1]
+    visits = min(int(batteries.charge_kw[-1] / typical_kw / _CARS_A_VISIT), affordable) * batteries.is_storage[-1]
     return np.vstack([np.column_stack([edges[:-1], edges[1:]]), np.full((visits, 2), (count - 1, count))])
 
 
