@@ -97,11 +97,15 @@ def front_of(cars: int) -> tuple[float, int]:
     return seconds, len(result.front)
 
 
-def growth(fleets: tuple[int, ...] = (1000, 3000, 10_000)) -> None:
-    """Each fleet has a process of its own. A car's memory is what it adds to that of a process with 10 cars."""
+def growth(fleets: tuple[int, ...] = (1000, 3000, 10_000), rounds: int = 3) -> None:
+    """Each run has a process of its own. A car's memory is what it adds to that of a process with 10 cars.
+
+    The fleets take turns, as the machine's speed drifts, and each gives its median run.
+    """
     rows, least_mb = [], alone(front_of, 10)[1]
-    for cars in fleets:
-        (seconds, plans), peak_mb = alone(front_of, cars)
+    runs = [[alone(front_of, cars) for cars in fleets] for _ in range(rounds)]
+    for cars, own in zip(fleets, zip(*runs, strict=True), strict=True):
+        (seconds, plans), peak_mb = sorted(own)[rounds // 2]
         each = f"{1e3 * seconds / cars:.1f}", f"{peak_mb:,.0f}", f"{1e3 * (peak_mb - least_mb) / cars:.0f}"
         rows.append([f"{cars:,}", plans, f"{seconds:.1f}", *each])
     print_table(

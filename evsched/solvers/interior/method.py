@@ -28,6 +28,7 @@ from evsched.solvers.kernel import HUGE, kernel, larger, part
 FEASIBLE = 1e-7  # the most by which a row may be off
 _FIXED = 1e-9  # a variable with a narrower range stays at its lower bound
 _MOST_ITERATIONS = 120
+_STALLS = 5  # iterations in a row at the end of the path, in which rounding errors keep the rows from closing
 _TO_BOUNDARY = 0.995
 _STARTING_STEPS = 3
 _FIRST_MU = 0.3  # in typical slopes times the usual width of a variable's range
@@ -132,13 +133,14 @@ def _iterate(system: System, factors: Factors, box: Box, point: Point, tolerance
     h, r = np.empty(size), np.empty(nodes)
     step = Step(np.empty(size), np.empty(nodes), np.empty(size), np.empty(size), np.empty(size))
     bounds, bound, expected_off, proximal, iteration = 1e-9, -HUGE, HUGE, _PROXIMAL, 0
+    last_off, stalls = HUGE, 0
     for j in range(size):
         bounds += 2 * box.free[j]
     while True:
         off = newton.residual(system, point.x, r)
         value, least = _value_and_bound(box, point.x, point.reduced, point.y, system.totals)
         bound = max(bound, least)
-        if (off < FEASIBLE and value - bound <= tolerance) or iteration == _MOST_ITERATIONS:
+        if (off < FEASIBLE and value - bound <= tolerance) or iteration == _MOST_ITERATIONS or stalls == _STALLS:
             return bound, off, iteration
         # Rows that a step should have closed and did not are a sign of rounding errors.
         if off > max(FEASIBLE, expected_off):
@@ -147,6 +149,8 @@ def _iterate(system: System, factors: Factors, box: Box, point: Point, tolerance
             proximal = max(proximal / 3, _LEAST_PROXIMAL)
         gap = _linearise(box, point, proximal, factors.inverse, h)
         newton.factor(system, factors)
+        stalled = gap <= tolerance and proximal == _MOST_PROXIMAL and off > 0.9 * last_off
+        last_off, stalls = off, stalls + 1 if stalled else 0
 
         newton.solve(system, factors, h, r, step.dx, step.dy, step.pull)
         length, predicted_gap = _predict(point, step)

@@ -228,7 +228,8 @@ def _descend(
         if not settled:
             room.gaps[rounds, 0], room.gaps[rounds, 1] = turn, (least - bound) / allowed
             rounds, enough = rounds + 1, gain / 5
-            if rounds == _MOST_ROUNDS or (orders.convex and _hopeless(room.gaps, rounds, orders.end_turn)):
+            must_close = orders.convex or least == HUGE
+            if rounds == _MOST_ROUNDS or (must_close and _hopeless(room.gaps, rounds, orders.end_turn)):
                 break
     _copy(prices, room.prices)
     return least, least_debt, bound, settled
