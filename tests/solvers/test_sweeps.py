@@ -12,6 +12,7 @@ from evsched.solvers.exact import relaxation, rounding
 from evsched.solvers.exact.extremes import extreme_weights, find_extremes
 from evsched.solvers.exact.weighted import GAP, Optimiser
 from evsched.solvers.site.measure import holds, measure
+from evsched.solvers.sweeps.prices import views
 from tests.support.fronts import as_certified, assert_certificates_hold
 from tests.support.judge import Judge
 from tests.support.scenarios import build_problem
@@ -112,3 +113,13 @@ def test_the_cells_that_a_low_limit_forces_rule_out_no_better_plan(limit_kw, see
     anchored = Optimiser(run.problem).anchored
     assert (anchored.within.lowest_kw == anchored.within.highest_kw).mean() > 0.1
     assert assert_certificates_hold(run, anchored.low_kwh, every=20) > 0
+
+
+def test_a_start_with_prices_beyond_their_range_still_gives_a_true_bound():
+    optimiser = optimiser_of("overnight", {"fleet.cars": 30, "v2g.share": 1, "v2g.efficiency": 1})
+    planner, start = optimiser.planner, optimiser.cold_start()
+    aim = planner.slopes.aim(np.array([0.1, 0.1, 0.8]) / optimiser.size, GAP)
+    views(planner.site, start.prices).wait[:] = 3  # as an optimum's are, once its weights are scaled
+    (descent,) = planner.sweeper.descend(planner.open, [aim], start.stacked(), 8, convex=True)
+    assert views(planner.site, start.prices).wait.max() <= 1
+    assert descent.bound <= planner.by_interior_points(aim._replace(tolerance=1e-8)).value + 1e-8

@@ -20,11 +20,12 @@ from evsched.solvers.threads import on_all_cores
 
 _MOST_SWEEPS = 150  # about the work of the interior-point method, which is twice that on a slow site
 _FINEST_TO_ROUND = 1e-7  # on a large site, rounding loses far more than a finer solution gains
-_FINEST_IF_SLOW = 1e-8
+_FINEST_IF_SLOW = 1e-8  # with wiring or a long horizon, the last digits would take most of the time
 _FEW_SWEEPS = 24  # firm prices get no closer than `FINEST` in a useful time, so a finer tolerance gets only these
 FINEST = 1e-6
 _WORTH_SOFTENING = 0.01  # where cost and satisfaction have less of a say than this
-_SMALL_CELLS, _LARGE_CELLS = 700, 20_000
+_SMALL_CELLS = 700
+_LARGE_CELLS = 20_000
 _LONGEST_SWEPT = 3000  # cells of a two-way battery; its projection takes more than linear time
 
 
@@ -55,7 +56,7 @@ class Relaxation:
         # Sweeps never charge and discharge at once, so they can come to rest short of the relaxation's optimum.
         self._may_rest = bool(self.obstacles and batteries.two_way.any() and not self.small)
         # Interior points take more steps the larger the site, and rounding would spoil their last digits anyway.
-        self.only_roughly = self._may_rest and len(batteries.slot) > _LARGE_CELLS
+        self.only_roughly = self._may_rest and self._sweeps_first and len(batteries.slot) > _LARGE_CELLS
         self._programme: SiteProgramme | None = None
         self._building = threading.Lock()
 

@@ -190,6 +190,9 @@ def _descend(
     penalty, tolerance = pace
     _copy(room.state.plan, plan)
     _copy(room.prices, prices)
+    wait = room.state.prices.wait
+    for battery in range(len(wait)):  # scaled along with the prices, a share can pass 1, where the bound is false
+        wait[battery] = min(wait[battery], 1.0)
     on_lines, on_bill = penalty * _any_price(room.state.prices.line), penalty * orders.kinked
     least, least_debt, bound, settled = HUGE, 0.0, -HUGE, False
     turn, enough, rounds, firmness = orders.first_turn, tolerance / 5, signed(0), 1.0
