@@ -44,7 +44,8 @@ def any_scenario(seed):
     return revise(scenario, DEGENERATE[rng.integers(len(DEGENERATE))] | (LOSSLESS if kind == 3 else {}))
 
 
-@pytest.mark.parametrize("seed", sorted({*SEEDS, 58}))  # in 58, the cost's range is within the constraints' slack
+# In 58, the cost's range is within the constraints' slack. In 95 and 475, the limit leaves next to no room.
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 58, 95, 475}))
 def test_every_method_gives_feasible_undominated_plans_and_no_plan_beats_a_certificate(seed):
     scenario = any_scenario(seed)
     runs = {method: run_method(scenario, method, seed) for method in METHODS}

@@ -18,7 +18,7 @@ from evsched.solvers.site.site import Choices, Site, site_of
 from evsched.solvers.sweeps.descent import Start
 from evsched.solvers.sweeps.prices import flat_prices
 
-_HAIR_KW = 1e-6  # targets that use up a limit exactly would leave rounding errors no room
+_HAIR_KW = 4e-6  # targets that use up a limit exactly would leave rounding errors no room
 _FIRST_SWEEPS = 2  # where the limits leave slack, these find a plan that meets every minimum
 _FORCED = 1e-4  # a cell's effect on the shortfall; rounding errors are about 1e-9
 

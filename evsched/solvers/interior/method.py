@@ -28,7 +28,8 @@ from evsched.solvers.kernel import HUGE, kernel, larger, part
 FEASIBLE = 1e-7  # the most by which a row may be off
 _FIXED = 1e-9  # a variable with a narrower range stays at its lower bound
 _MOST_ITERATIONS = 120
-_STALLS = 5  # iterations in a row at the end of the path, in which rounding errors keep the rows from closing
+# Rounding errors can stop all progress. So many such iterations in a row end a solve that is within `_NEAR` tolerances.
+_STALLS, _NEAR = 5, 50
 _TO_BOUNDARY = 0.995
 _STARTING_STEPS = 3
 _FIRST_MU = 0.3  # in typical slopes times the usual width of a variable's range
@@ -133,7 +134,7 @@ def _iterate(system: System, factors: Factors, box: Box, point: Point, tolerance
     h, r = np.empty(size), np.empty(nodes)
     step = Step(np.empty(size), np.empty(nodes), np.empty(size), np.empty(size), np.empty(size))
     bounds, bound, expected_off, proximal, iteration = 1e-9, -HUGE, HUGE, _PROXIMAL, 0
-    last_off, stalls = HUGE, 0
+    last_off, last_unproven, stalls = HUGE, HUGE, 0
     for j in range(size):
         bounds += 2 * box.free[j]
     while True:
@@ -150,7 +151,8 @@ def _iterate(system: System, factors: Factors, box: Box, point: Point, tolerance
         gap = _linearise(box, point, proximal, factors.inverse, h)
         newton.factor(system, factors)
         stalled = gap <= tolerance and proximal == _MOST_PROXIMAL and off > 0.9 * last_off
-        last_off, stalls = off, stalls + 1 if stalled else 0
+        stalls = stalls + 1 if stalled and 0.99 * last_unproven < value - bound < _NEAR * tolerance else 0
+        last_off, last_unproven = off, value - bound
 
         newton.solve(system, factors, h, r, step.dx, step.dy, step.pull)
         length, predicted_gap = _predict(point, step)
